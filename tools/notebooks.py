@@ -1,0 +1,128 @@
+"""Export and run the notebooks: `python -m tools.notebooks refresh|verdicts`."""
+
+import argparse
+import os
+import re
+import subprocess
+import sys
+import sysconfig
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+from nbclient import NotebookClient
+from traitlets.config import Config
+
+ROOT = Path(__file__).resolve().parent.parent
+CASE_STUDIES = ("*_calendar.ipynb", "*_writing.ipynb")
+
+Notebook = Any  # nbformat's nodes are dictionaries with attribute access
+
+
+def notebook_paths() -> list[Path]:
+    """Every notebook of the book."""
+    paths = (ROOT / "nbs").rglob("*.ipynb")
+    return sorted(path for path in paths if ".ipynb_checkpoints" not in path.parts)
+
+
+def read(path: Path) -> Notebook:
+    return nbformat.read(path, as_version=4)
+
+
+def solutions(notebook: Notebook) -> list[str]:
+    """The Python blocks inside the folded solutions, in order."""
+    prose = "\n".join(
+        cell.source for cell in notebook.cells if cell.cell_type == "markdown"
+    )
+    folded = "\n".join(re.findall(r"<details>.*?</details>", prose, flags=re.S))
+    return re.findall(r"```python\n(.*?)```", folded, flags=re.S)
+
+
+def execute(path: Path) -> Notebook:
+    """Run a notebook in a clean kernel, then its solutions, whose output is not kept."""
+    notebook = read(path)
+    length = len(notebook.cells)
+    notebook.cells += [nbformat.v4.new_code_cell(code) for code in solutions(notebook)]
+    with TemporaryDirectory() as folder:
+        # Where sockets can be files, kernels that run side by side cannot race for a port.
+        sockets = (
+            {"transport": "ipc", "ip": f"{folder}/kernel"} if os.name == "posix" else {}
+        )
+        NotebookClient(
+            notebook,
+            config=Config(KernelManager=sockets),
+            kernel_name="python3",
+            timeout=900,
+            record_timing=False,
+            coalesce_streams=True,
+            store_widget_state=False,
+            resources={"metadata": {"path": str(path.parent)}},
+        ).execute()
+    del notebook.cells[length:]
+    # The rest of the metadata describes the machine that ran it.
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    notebook.metadata = nbformat.from_dict(
+        {"kernelspec": kernel, "language_info": {"name": "python"}}
+    )
+    for cell in notebook.cells:
+        if cell.cell_type == "code":  # progress bars show timings, which never repeat
+            cell.outputs = [out for out in cell.outputs if not _is_progress_bar(out)]
+    return notebook
+
+
+def _is_progress_bar(output: Any) -> bool:
+    return output.get("name") == "stderr" and not re.sub(r".*%\|.*|\s", "", output.text)
+
+
+def text_outputs(notebook: Notebook) -> list[str]:
+    """What each code cell shows as text: the part of the output that must never be stale."""
+    return [
+        "\n".join(out.get("text") or out.data.get("text/plain", "") for out in cell.outputs)
+        for cell in notebook.cells
+        if cell.cell_type == "code"
+    ]
+
+
+def export(root: Path = ROOT) -> None:
+    """Write the library's modules from the notebooks under `root`."""
+    command = Path(sysconfig.get_path("scripts")) / "nbdev-export"
+    subprocess.run([command], cwd=root, check=True)
+
+
+def store_outputs(path: Path) -> None:
+    start = time.perf_counter()
+    nbformat.write(execute(path), path)
+    print(f"{time.perf_counter() - start:5.0f} s  {path.name}", flush=True)
+
+
+def print_verdicts() -> None:
+    """Run both case studies and print the cells tagged `verdict`."""
+    for pattern in CASE_STUDIES:
+        (path,) = (ROOT / "nbs").glob(pattern)
+        notebook = execute(path)
+        notebook.cells = [
+            c for c in notebook.cells if "verdict" in c.metadata.get("tags", [])
+        ]
+        if not notebook.cells:
+            sys.exit(f"{path.name} has no cell tagged 'verdict'")
+        print(f"== nbs/{path.name}", *text_outputs(notebook), sep="\n", end="\n\n")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("job", choices=["refresh", "verdicts"])
+    parser.add_argument("paths", nargs="*", type=Path, help="refresh only these notebooks")
+    args = parser.parse_args()
+    if args.job == "verdicts":
+        print_verdicts()
+        return
+    export()
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(store_outputs, args.paths or notebook_paths()))
+
+
+if __name__ == "__main__":
+    main()
