@@ -199,7 +199,7 @@ def aligned(name: str, values: Any, effect: Any) -> Any:
         if not (own.is_unique and wanted.is_unique and set(own) == set(wanted)):
             raise InputError(
                 f"{name} and effect have different {('indexes', 'columns')[axis]} (lengths "
-                f"{len(own)} and {len(wanted)}); align them, or pass arrays to pair by place"
+                f"{len(own)} and {len(wanted)}); align them, or pass plain arrays"
             )
         values = values.reindex(wanted, axis=axis)
     return values
@@ -215,7 +215,13 @@ def labelled_like(original: object, values: Floats) -> Any:
 
 # %% ../nbs/appendix/checks.ipynb #a98cf277
 def _spread(name: str, values: Floats, shape: tuple[int, ...], axis: int | None) -> Floats:
-    if values.ndim == 1 and len(shape) > 1 and axis is not None:
+    if values.ndim == 1 and len(shape) > 1:
+        if axis is None:
+            if shape.count(values.size) > 1:
+                raise InputError(
+                    f"{name} fits several axes of effect; give it shape {shape}"
+                )
+            axis = shape.index(values.size) if values.size in shape else 0
         laid = values.reshape([-1 if i == axis else 1 for i in range(len(shape))])
     else:
         laid = values
