@@ -5,25 +5,23 @@
 # %% auto #0
 __all__ = ['BLUE', 'RED', 'GREEN', 'ORANGE', 'PURPLE', 'SKY', 'GREY', 'figure', 'show', 'slider', 'fails']
 
-# %% ../nbs/appendix/book_tools.ipynb #388b4a29
+# %% ../nbs/appendix/book_tools.ipynb #30a67440
+import base64
+import html
 import io
+import json
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import matplotlib.pyplot as plt
-from IPython.display import Image, display
+import numpy as np
+from IPython.display import display
 from matplotlib.figure import Figure
+from PIL import Image
 
-# %% ../nbs/appendix/book_tools.ipynb #eddc3c96
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-    "#767676",
-)
+# %% ../nbs/appendix/book_tools.ipynb #13fc3bfd
+BLUE, RED, GREEN = "#0072B2", "#D55E00", "#009E73"
+ORANGE, PURPLE, SKY, GREY = "#E69F00", "#CC79A7", "#56B4E9", "#767676"
 
 
 def figure(columns: int = 1, *, height: float = 3.2, **options: Any) -> tuple[Figure, Any]:
@@ -36,15 +34,80 @@ def figure(columns: int = 1, *, height: float = 3.2, **options: Any) -> tuple[Fi
         ax.set_prop_cycle(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY])
     return fig, axes
 
+# %% ../nbs/appendix/book_tools.ipynb #936860d7
+def _with_palette(picture: Image.Image, size: int = 64) -> Image.Image:
+    """The picture in at most `size` of its own colours."""
+    codes = np.asarray(picture.convert("RGBA")).view(np.uint32)[..., 0]
+    unique, counts = np.unique(codes, return_counts=True)
+    shades = unique.view(np.uint8).reshape(-1, 4)[:, :3].astype(int)
+    palette, nearest = [], np.zeros(len(shades), dtype=np.uint8)
+    error = np.full(len(shades), 3 * 256**2)
+    for index in range(min(size, len(shades))):
+        palette += [shades[np.argmax(counts * error)]]
+        distance = ((shades - palette[-1]) ** 2).sum(axis=1)
+        nearest[distance < error] = index
+        error = np.minimum(error, distance)
+    reduced = Image.fromarray(nearest[np.searchsorted(unique, codes)])
+    reduced.putpalette(np.array(palette, dtype=np.uint8).tobytes())
+    return reduced
 
+# %% ../nbs/appendix/book_tools.ipynb #8e46fc30
+def _take_picture() -> str:
+    """Close the current figure, and return it as a PNG file in base 64."""
+    if not plt.get_fignums():
+        raise RuntimeError("there is no figure to show: draw one first")
+    full, small = io.BytesIO(), io.BytesIO()
+    plt.savefig(full, format="png", dpi=100, pil_kwargs={"compress_level": 0})
+    plt.close()
+    _with_palette(Image.open(full)).save(small, "png", optimize=True)
+    return base64.b64encode(small.getvalue()).decode()
+
+# %% ../nbs/appendix/book_tools.ipynb #34883c35
 def show(alt: str) -> None:
     """Display the current figure with its description."""
-    buffer = io.BytesIO()
-    plt.savefig(buffer, format="png", dpi=100)
-    plt.close()
-    display(Image(buffer.getvalue(), alt=alt))
+    forms = {"image/png": _take_picture(), "text/plain": f"Figure: {alt}"}
+    display(forms, metadata={"image/png": {"alt": alt}}, raw=True)
 
+# %% ../nbs/appendix/book_tools.ipynb #ea8891c3
+_SCRIPT = """{
+const box = document.currentScript.parentElement;
+const {label, start, alt, values, frames} = JSON.parse(box.dataset.slider);
+const picture = box.querySelector("img");
+frames[start] = picture.getAttribute("src");
+const handle = document.createElement("input");
+Object.assign(handle, {type: "range", max: values.length - 1, value: start});
+handle.setAttribute("aria-label", label);
+handle.dataset.lmSuppressShortcuts = "true";  // or JupyterLab takes the arrow keys
+handle.style.cssText = "flex: 0 1 20em; min-width: 50%; height: 2em";
+const reading = document.createElement("span");
+handle.oninput = () => {
+  reading.textContent = `${label}: ${values[handle.value]}`;
+  handle.setAttribute("aria-valuetext", values[handle.value]);
+  picture.src = frames[handle.value];
+  picture.alt = `${alt} (${reading.textContent})`;
+};
+handle.oninput();
+const row = box.querySelector("div");
+row.style.cssText = "display: flex; gap: 1em; align-items: center";
+row.replaceChildren(handle, reading);
+}"""
 
+# %% ../nbs/appendix/book_tools.ipynb #8c0753ff
+def _slider_html(
+    pictures: list[str], values: list[str], start: int, label: str, alt: str
+) -> str:
+    """The still picture, with the others in an attribute where only the script looks."""
+    frames = [f"data:image/png;base64,{picture}" for picture in pictures]
+    still, frames[start] = frames[start], ""
+    data = {"label": label, "start": start, "alt": alt, "values": values, "frames": frames}
+    hint = f"{label}: {values[start]}. Run this cell to get the slider."
+    return (
+        f'<div class="slider" data-slider="{html.escape(json.dumps(data))}">'
+        f'<img src="{still}" alt="{html.escape(alt)}" style="max-width: 100%">'
+        f"<div>{html.escape(hint)}</div><script>{_SCRIPT}</script></div>"
+    )
+
+# %% ../nbs/appendix/book_tools.ipynb #7e2801e1
 def slider(
     draw: Callable[[Any], object],
     values: Sequence[Any],
@@ -53,11 +116,21 @@ def slider(
     alt: str,
     start: Any = None,
 ) -> None:
-    """Display the figure that `draw` makes for one of `values`."""
-    draw(values[0] if start is None else start)
-    show(alt)
+    """Display a slider over `values`; `draw(value)` makes the figure for each."""
+    first = 0 if start is None else list(values).index(start)
+    names = [f"{value:g}" if isinstance(value, float) else str(value) for value in values]
+    pictures = []
+    for value in values:
+        draw(value)
+        pictures.append(_take_picture())
+    forms = {
+        "text/html": _slider_html(pictures, names, first, label, alt),
+        "image/png": pictures[first],
+        "text/plain": f"Slider ({label}: {', '.join(names)}): {alt}",
+    }
+    display(forms, metadata={"image/png": {"alt": alt}}, raw=True)
 
-# %% ../nbs/appendix/book_tools.ipynb #98265c6f
+# %% ../nbs/appendix/book_tools.ipynb #72d423b7
 def fails(function: Callable[..., object], *args: Any, **options: Any) -> None:
     """Call a function that must refuse its input, and print the message."""
     try:
