@@ -1,0 +1,8 @@
+"""`python -m condtest` is the `condtest` command."""
+
+import sys
+
+from condtest._cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())
