@@ -1,0 +1,100 @@
+"""What the book must hold, checked on the stored notebooks without a browser."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+import yaml
+
+import condtest as ct
+from tools.book.contents import ROOT, read_contents
+from tools.notebooks import notebook_paths, read, solutions
+
+NOTEBOOKS = notebook_paths()
+CHAPTERS = [path for path in NOTEBOOKS if path.name[0].isdigit()]
+QUARTO = yaml.safe_load((ROOT / "_quarto.yml").read_text(encoding="utf-8"))
+
+
+def each(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.stem)
+
+
+def prose(path):
+    return "\n\n".join(c.source for c in read(path).cells if c.cell_type == "markdown")
+
+
+def outputs(path):
+    return [output for cell in read(path).cells for output in cell.get("outputs", [])]
+
+
+def test_contents_list_every_notebook_once_and_the_chapters_in_order():
+    listed = [ROOT / "nbs" / page for page in read_contents().pages]
+    assert sorted(listed) == NOTEBOOKS
+    assert listed[1 : len(CHAPTERS) + 1] == CHAPTERS
+
+
+def test_quarto_finds_its_home_page():
+    # Quarto stops unless a chapter named index.* lies beside _quarto.yml.
+    home = QUARTO["book"]["chapters"][0]
+    assert home.startswith("index.")
+    assert (ROOT / home).is_file()
+
+
+def test_quarto_filter_runs_without_any_installed_package():
+    (script,) = QUARTO["ipynb-filters"]
+    path = ROOT / "nbs" / "05_conditioning.ipynb"
+    run = subprocess.run(
+        [sys.executable, "-S", ROOT / script],
+        input=path.read_bytes(),
+        cwd=path.parent,
+        capture_output=True,
+        check=True,
+    )
+    text = "\n".join("".join(cell["source"]) for cell in json.loads(run.stdout)["cells"])
+    assert "#|" not in text
+    assert "class Kept" in text
+    assert "Library code: condtest/_screen.py" in text
+
+
+@each(CHAPTERS)
+def test_chapter_has_exercises_with_solutions_that_assert(path):
+    _, heading, exercises = prose(path).partition("## Exercises")
+    assert heading
+    folded = re.findall(r"<summary>Solution</summary>\n\n.*?</details>", exercises, re.S)
+    assert len(folded) == len(re.findall(r"^\*\*\d\.", exercises, re.M)) >= 2
+    run = solutions(read(path))
+    for solution in folded:
+        assert any("assert" in code and code in solution for code in run), solution
+
+
+@each(NOTEBOOKS)
+def test_every_figure_has_alt_text(path):
+    for output in outputs(path):
+        if any(kind.startswith("image/") for kind in output.get("data", {})):
+            assert output.metadata.get("image/png", {}).get("alt", "").strip()
+
+
+@each(NOTEBOOKS)
+def test_markdown_is_what_every_viewer_shows(path):
+    text = re.sub(r"```.*?```|`[^`]*`", "", prose(path), flags=re.S)
+    assert text.startswith("# ")
+    assert not re.findall(r"^:::|\[@\w|@(?:fig|sec|eq|tbl)-|\{\{<|\{#", text, re.M)
+
+
+@pytest.mark.parametrize(
+    "chapter", ["combine", "validity", "threshold", "stepper", "interaction", "dependence"]
+)
+def test_chapter_has_something_to_play_with(chapter):
+    (path,) = (ROOT / "nbs").glob(f"*_{chapter}.ipynb")
+    forms = [output.get("data", {}) for output in outputs(path)]
+    sliders = [form for form in forms if 'class="slider"' in form.get("text/html", "")]
+    assert sliders
+    assert all("image/png" in slider for slider in sliders)  # the still picture
+
+
+def test_api_reference_has_every_public_name():
+    (output,) = outputs(ROOT / "nbs" / "appendix" / "api.ipynb")
+    headings = re.findall(r"^### (\w+)", output.data["text/markdown"], re.M)
+    assert set(headings) == set(ct.__all__) - {"__version__"}

@@ -1,0 +1,170 @@
+"""The built site in Chromium, opened from the disk as a reader would open it."""
+
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+
+from tools.book.contents import ROOT, read_contents
+from tools.book.site import build
+from tools.notebooks import read
+
+PAGES = read_contents().pages
+PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1400, "height": 900}
+
+PROSE = """() => {
+    const article = document.querySelector("article").cloneNode(true);
+    article.querySelectorAll("pre, code, script, style, mjx-container, .cell_output")
+        .forEach(element => element.remove());
+    return article.textContent;
+}"""
+RAW_MARKUP = r".*(?:\$|\\[a-zA-Z(\[]|\*\*|`|\]\(|:::|\|\s*:?---|</?[a-z]+>|^#+ \w).*"
+
+# The theme clips what sticks out, so the page's own width would not tell.
+STICKING_OUT = """() => {
+    const scrolls = element => element.tagName !== "ARTICLE" && (
+        getComputedStyle(element).overflowX === "auto" || scrolls(element.parentElement));
+    return [...document.querySelectorAll("article *:not(mjx-assistive-mml *)")]
+        .filter(element => element.getBoundingClientRect().right > innerWidth + 1)
+        .filter(element => !scrolls(element.parentElement))
+        .map(element => element.outerHTML.slice(0, 100));
+}"""
+
+
+@pytest.fixture(scope="module")
+def site(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("book") / "site"
+    build(folder)
+    return folder
+
+
+@pytest.fixture
+def page(browser):
+    """A tab with no network. The test fails if the page complains or asks for it."""
+    problems = []
+
+    def on_console(message):
+        if message.type == "error":
+            problems.append(message.text)
+
+    def on_request(request):
+        if not request.url.startswith(("file:", "data:")):
+            problems.append(f"outside request: {request.url}")
+
+    with browser.new_context(viewport=PHONE, offline=True) as context:
+        page = context.new_page()
+        page.on("console", on_console)
+        page.on("request", on_request)
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("requestfailed", lambda request: problems.append(request.url))
+        yield page
+    assert problems == []
+
+
+@cache
+def anchors(path):
+    return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
+
+
+def broken_links(page):
+    for link in set(page.eval_on_selector_all("a[href]", "all => all.map(a => a.href)")):
+        url = urlsplit(link)
+        path = Path(url2pathname(url.path))
+        if url.scheme == "file" and not (
+            path.is_file() and (not url.fragment or unquote(url.fragment) in anchors(path))
+        ):
+            yield link
+
+
+def check_formulas(page):
+    page.evaluate("window.MathJax?.startup?.promise")
+    assert page.locator(".math:not(:has(mjx-container))").all_text_contents() == []
+    # MathJax prints a command that it does not know in red, and raises no error.
+    faults = page.locator("mjx-merror, mjx-assistive-mml [mathcolor=red]")
+    assert faults.all_text_contents() == []
+    # A block quote's own marks must not end up in its formula.
+    tex = page.evaluate(
+        "[...window.MathJax?.startup?.document.math ?? []].map(m => m.math)"
+    )
+    assert [formula for formula in tex if re.search(r"^\s*>", formula, re.M)] == []
+
+
+def check_sliders(page, expected):
+    sliders = page.locator(".slider").all()
+    assert len(sliders) == expected
+    for slider in sliders:
+        handle, picture = slider.get_by_role("slider"), slider.locator("img")
+        positions = int(handle.get_attribute("max")) + 1
+        seen = set()
+        handle.focus()
+        for key in ["Home"] + ["ArrowRight"] * (positions - 1):
+            page.keyboard.press(key)
+            seen.add(picture.evaluate("async img => (await img.decode(), img.src)"))
+        assert len(seen) == positions > 1
+
+
+@pytest.mark.parametrize("name", PAGES, ids=lambda name: name.stem)
+def test_page(site, page, name):
+    cells = read(ROOT / "nbs" / name).cells
+    forms = [out.get("data", {}) for cell in cells for out in cell.get("outputs", [])]
+    page.goto((site / name.with_suffix(".html")).as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+
+    check_formulas(page)
+    assert list(broken_links(page)) == []
+    assert re.findall(RAW_MARKUP, page.evaluate(PROSE), re.M) == []
+
+    text = page.locator("article").text_content()
+    assert not re.search(r"^#\|", text, re.M)
+    for cell in cells:
+        directive, _, code = cell.source.partition("\n")
+        if directive in ("#| export", "#| hide"):
+            assert (code in text) == (directive == "#| export"), code
+
+    figures = page.locator("article img[alt]:not([alt=''])")
+    assert figures.count() == page.locator("article img").count()
+    assert figures.count() >= sum("image/png" in form for form in forms)
+    check_sliders(page, sum('class="slider"' in f.get("text/html", "") for f in forms))
+
+    for size in (PHONE, DESKTOP):
+        page.set_viewport_size(size)
+        assert page.evaluate(STICKING_OUT) == []
+        assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
+
+
+def test_navigation_follows_the_contents(site, page):
+    page.set_viewport_size(DESKTOP)
+    page.goto((site / "index.html").as_uri())
+    sidebar = page.locator(".bd-docs-nav")
+    captions = sidebar.locator(".caption").all_text_contents()
+    assert captions == list(read_contents().parts)
+    links = sidebar.locator("a").evaluate_all("all => all.map(a => a.getAttribute('href'))")
+    assert links[1:] == [name.with_suffix(".html").as_posix() for name in PAGES[1:]]
+    page.locator("a.right-next").click()
+    page.wait_for_url("**/01_question.html")
+
+
+def test_menu_opens_on_a_phone(site, page):
+    page.goto((site / "index.html").as_uri())
+    page.locator(".primary-toggle:visible").click()
+    page.get_by_role("link", name="5. Conditioning").click()
+    page.wait_for_url("**/05_conditioning.html")
+
+
+@pytest.mark.parametrize(
+    ("word", "found"),
+    [("Chebyshev", "05_conditioning.html"), ("count_bounds", "appendix/api.html")],
+)
+def test_search_finds_the_page(site, page, word, found):
+    page.set_viewport_size(DESKTOP)
+    page.goto((site / "index.html").as_uri())
+    page.locator(".search-button__button:visible").first.click()
+    page.keyboard.type(word)
+    page.keyboard.press("Enter")
+    page.wait_for_url("**/search.html?*")
+    page.locator(f"#search-results a[href*='{found}']").first.click()
+    page.wait_for_url(f"**/{found}*")
+    assert word in page.locator("article").text_content()

@@ -1,0 +1,1 @@
+"""Build the book's site from the notebooks' stored outputs: `python -m tools.book`."""

@@ -1,0 +1,27 @@
+"""Sphinx's settings. The title and the contents come from _quarto.yml."""
+
+extensions = ["myst_nb", "sphinx-mathjax-offline"]
+language = "en"
+
+nb_execution_mode = "off"
+nb_output_stderr = "warn"  # a warning stored in a notebook fails the build
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+myst_heading_slug_func = "tools.book.pages.slug"
+smartquotes_action = "q"  # or --flag would get a dash
+
+html_theme = "sphinx_book_theme"
+html_static_path = ["static"]
+html_css_files = ["book.css"]
+html_js_files = ["book.js"]
+html_context = {"default_mode": "light"}  # the figures are drawn on white
+html_copy_source = False
+html_show_copyright = False
+html_use_index = False
+html_theme_options = {
+    "home_page_in_toc": True,
+    "navbar_persistent": [],  # the sidebar has a search field already
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+}
