@@ -106,7 +106,9 @@ def checked_rows(table: pd.DataFrame) -> pd.DataFrame:
     data = check_effects(given["effect"], given["se"], df=given.get("df"), least=2)
     labels = _column(table, "label", advice) if "label" in table else table.index
     numbers = {name: getattr(data, name)[0].copy() for name in names}
-    return pd.DataFrame({"label": [_name(label) for label in labels], **numbers})
+    return pd.DataFrame(
+        {"label": [_name(label) or "(no label)" for label in labels], **numbers}
+    )
 
 # %% ../nbs/appendix/findings.ipynb #81a43d1d
 @dataclass(frozen=True, eq=False)
@@ -156,7 +158,9 @@ def _pool(effect: Floats, se: Floats) -> Any:
 
 def _examine(name: str | None, rows: pd.DataFrame, options: Options, level: float) -> Split:
     data = rows["effect"].to_numpy(), rows["se"].to_numpy()
-    shared = options.testing | {"df": rows["df"].to_numpy() if "df" in rows else None}
+    shared: dict[str, Any] = options.testing | {
+        "df": rows["df"].to_numpy() if "df" in rows else None
+    }
 
     def without(name: str) -> dict[str, Any]:
         return {key: value for key, value in shared.items() if key != name}
@@ -205,7 +209,8 @@ def _divide(
             else f"no value for {by}"
         )
         skipped += [
-            {"row": None, "label": label, "reason": reason} for label in part["label"]
+            {"row": None, "label": label, "reason": reason, "split": name}
+            for label in part["label"]
         ]
     if not parts:
         raise InputError(

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any, TypeAlias
 
-from ._findings import CHECK_TAU, SIDES, Findings, Split, outcome
+from ._findings import CHECK_TAU, SIDES, Findings, Split, outcome, pvalue_of
 from condtest._words import (
     Vocabulary,
     bound_text,
@@ -122,8 +122,13 @@ def opening(findings: Findings) -> Section:
     data = f"Data: {size}, from {findings.source.source}."
     if findings.skipped:
         data += f" Left out: {_count(len(findings.skipped), 'row', 'rows')}, listed below."
-    context = " ".join([*definitions(words), data])
-    return Section(headline(words, overall), [verdict(words, overall), context])
+    said, alpha = verdict(words, overall), findings.options.alpha
+    both = [
+        s.name for s in findings.splits if s.name and outcome(s.corrected, alpha) == "both"
+    ]
+    if both:
+        said += f" It shows in the split{'s' if len(both) > 1 else ''}: {'; '.join(both)}."
+    return Section(headline(words, overall), [said, " ".join([*definitions(words), data])])
 
 
 def overview(findings: Findings) -> Section:
@@ -180,7 +185,7 @@ def directions(findings: Findings, split: Split) -> Section:
 HOW_IT_WORKS = (
     "Each direction has a one-sided p-value for every row. Those above a threshold τ are "
     "set aside, and the rest are divided by τ and tested together. The p-value for a "
-    "qualitative interaction is the larger of the two directions'."
+    "qualitative interaction is the larger of the two directions' results."
 )
 
 # %% ../nbs/appendix/outline.ipynb #bf99a40d
@@ -197,7 +202,7 @@ def _answers(words: Vocabulary, split: Split, side: str, most: int | None) -> Fa
     named, count, bound = split.named(side), getattr(split.counts, side), split.bound(side)
     which = "; ".join(_shortened(named, most)) if named else "none can be singled out"
     many = f"at least {count} of {len(split.rows)}" + (
-        "" if count else "; there may be some"
+        "" if count else " (there may still be some)"
     )
     much = "no bound can be given"
     if not math.isnan(bound):
@@ -274,6 +279,14 @@ def comparison(findings: Findings, split: Split) -> Section:
         (f"pooled {words.measure}", _pooled(words, split.pooled)),
     ]
     blocks: list[Block] = [Facts(pairs)]
+    ours, robust = (
+        pvalue_of(split.corrected[name]) for name in ("interaction", "bonferroni")
+    )
+    if ours <= findings.options.alpha < robust:
+        blocks.append(
+            "Conditional Bonferroni does not confirm the interaction, so the verdict "
+            "leans on the independence of the rows."
+        )
     if findings.options.by is not None:
         blocks.append("These p-values also have Holm's correction across splits.")
     if "df" in split.rows:
@@ -293,7 +306,8 @@ def assumptions(findings: Findings) -> Section:
     lines = [
         f"The {many}{within} are independent: no person and no control group counts in "
         "two. Correlation can make the p-value far too small. If in doubt, go by "
-        "conditional Bonferroni, which suffers much less, though it is not immune.",
+        "conditional Bonferroni, which suffers much less, though it is not immune. "
+        "Bonferroni with τ = 1 holds under any correlation.",
         f"Each estimate is unbiased and {shape}, with the standard error given. Few "
         "events, or rows chosen for their results, break this.",
         f"The {many}, the test and its options were chosen before seeing the results.",
@@ -311,7 +325,7 @@ def _left_out(entry: dict[str, Any]) -> str:
 
 def reading(findings: Findings, most: int | None = None) -> Section:
     """How the table was read, and the rows left out."""
-    columns = ", ".join(findings.splits[0].rows.columns[1:])
+    columns = "effect, se and df" if "df" in findings.splits[0].rows else "effect and se"
     notes = findings.source.notes or [f"The columns {columns} were used as they stand."]
     blocks: list[Block] = [Bullets(notes), "No row was left out."]
     if findings.skipped:
@@ -333,7 +347,10 @@ def settings(findings: Findings) -> dict[str, Any]:
 
 
 def colophon(findings: Findings) -> Section:
-    listed = ", ".join(f"{name}={value}" for name, value in settings(findings).items())
+    listed = ", ".join(
+        f"{name}={value:.10g}" if isinstance(value, float) else f"{name}={value}"
+        for name, value in settings(findings).items()
+    )
     return Section("Version and options", [f"condtest {version('condtest')}; {listed}"])
 
 # %% ../nbs/appendix/outline.ipynb #ac60dd1f
@@ -348,10 +365,8 @@ def printed(findings: Findings) -> list[Section]:
             comparison(findings, split),
         ]
         if several:
+            parts = [Section(f"{part.title} ({split.name})", part.blocks) for part in parts]
             parts.insert(0, split_verdict(findings, split))
-            parts = [
-                Section(parts[0].title, [block for part in parts for block in part.blocks])
-            ]
         sections += parts
     sections += [Section("Guarantees", [guarantee(findings)])] if several else []
     return [*sections, assumptions(findings), reading(findings, 30), colophon(findings)]

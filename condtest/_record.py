@@ -87,7 +87,10 @@ def _split(findings: Findings, split: Split) -> dict[str, Any]:
         **_comparisons(split),
         "sentence": for_a_paper(findings, split),
         "rows": _rows(split),
-        "skipped": [row for row in findings.skipped if row.get("split") == split.name],
+        # A row that is not known to belong elsewhere may have belonged here.
+        "skipped": [
+            row for row in findings.skipped if row.get("split") in (None, split.name)
+        ],
     }
 
 

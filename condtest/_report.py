@@ -32,7 +32,7 @@ class Picture:
     uri: str
     alt: str
     caption: str
-    wide: bool
+    shape: str  # "small", "wide", or "tall" if it cannot fit on a printed page
 
 
 def picture(
@@ -49,11 +49,16 @@ def picture(
         figure = Figure(size, layout="constrained")
         try:
             draw(ax=figure.subplots())
-        except InputError as error:  # the numbers are still worth reporting
-            return Picture("", alt, f"A picture could not be drawn: {error}.", False)
-        figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+            figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
+        except (
+            InputError,
+            OverflowError,
+        ) as error:  # the numbers are still worth reporting
+            return Picture("", alt, f"A picture could not be drawn: {error}.", "wide")
     uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
-    return Picture(uri, alt, caption, wide=size[0] > 5)
+    width, height = size
+    shape = "small" if width <= 5 else "tall" if height > 1.7 * width else "wide"
+    return Picture(uri, alt, caption, shape)
 
 # %% ../nbs/appendix/report.ipynb #ffd39378
 MOST_ROWS, EXTREMES = 400, 30
@@ -115,6 +120,11 @@ def _uncorrected(findings: Findings) -> str:
     )
 
 # %% ../nbs/appendix/report.ipynb #00ffc705
+def _reword(ax: Any, old: str, new: str) -> None:
+    for text in ax.get_legend().get_texts():
+        text.set_text(text.get_text().replace(old, new))
+
+
 def pvalues(findings: Findings, split: Split, side: str) -> Picture:
     rows, options, test = split.rows, findings.options, getattr(split.test, side)
     p = one_sided_pvalues(
@@ -125,10 +135,13 @@ def pvalues(findings: Findings, split: Split, side: str) -> Picture:
         df=rows.get("df"),
     )
     claim = outline.vocabulary(findings).claim(side)
-    caption = (
-        f"The p-values for {claim}, in order. The test uses the {test.n_kept} that τ keeps."
-    )
-    draw = partial(plots.pvalues, p, tau=test.tau, ties=options.ties)
+    caption = f"The p-values for {claim}, in order. The test uses only those that τ keeps."
+
+    def draw(ax: Any) -> None:
+        plots.pvalues(p, tau=test.tau, ties=options.ties, ax=ax)
+        if options.margin:
+            _reword(ax, "were zero", "were the margin")
+
     return picture(draw, SMALL, f"One-sided p-values for {claim}, with τ marked.", caption)
 
 
@@ -141,10 +154,7 @@ def sensitivity(findings: Findings, split: Split) -> Picture:
             *data, df=rows.get("df"), alpha=options.alpha, ax=ax, **options.testing
         )
         written = outline.vocabulary(findings).p(log_p)  # perhaps with more digits
-        for text in ax.get_legend().get_texts():
-            text.set_text(
-                text.get_text().replace(f"p = {format_p(log_p)} ", f"p = {written} ")
-            )
+        _reword(ax, f"p = {format_p(log_p)} ", f"p = {written} ")
 
     caption = (
         "How the p-value for interaction moves with τ. This is a description, not a menu: "

@@ -132,9 +132,8 @@ def definitions(words: Vocabulary) -> list[str]:
     if options.margin and words.ratio:
         low, high = (words.value(sign * options.margin, 6) for sign in (-1, 1))
         sentences.append(
-            f"The margin is {options.margin:g} on the log scale: ratios from {low} to "
-            f"{high} do not count. To give it as a ratio, use --margin-ratio "
-            "(margin_ratio=)."
+            f"The margin is {options.margin:g} on the log scale, which is a ratio of "
+            f"{high}: ratios from {low} to {high} do not count."
         )
     elif options.margin:
         sentences.append(
@@ -147,6 +146,11 @@ def headline(words: Vocabulary, log_p: dict[str, float]) -> str:
     """The verdict without its numbers."""
     found = outcome(log_p, words.options.alpha)
     first, second = map(words.claim, words.sides)
+    second = (
+        second.removesuffix(" beyond the margin")
+        if found in ("both", "neither")
+        else second
+    )
     if found == "both":
         return f"Evidence of both {second} and {first}"
     if found == "each_alone":
