@@ -5,13 +5,13 @@
 # %% auto #0
 __all__ = ['modified_calendar', 'writing_to_learn']
 
-# %% ../nbs/01_question.ipynb #5e431db2
+# %% ../nbs/01_question.ipynb #23469a7b
 from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 
-# %% ../nbs/01_question.ipynb #c294c06f
+# %% ../nbs/01_question.ipynb #ae8d1538
 def _read(name: str) -> pd.DataFrame:
     with (files("condtest") / "data" / f"{name}.csv").open(encoding="utf-8") as file:
         return pd.read_csv(file)
@@ -23,7 +23,7 @@ def _labelled(table: pd.DataFrame, label: pd.Series) -> pd.DataFrame:
     )
     return first.join(table.drop(columns=["effect", "variance"]))
 
-# %% ../nbs/01_question.ipynb #06f21036
+# %% ../nbs/01_question.ipynb #38d83048
 def modified_calendar() -> pd.DataFrame:
     """The effect of a modified school calendar on achievement in 56 schools.
 
@@ -51,7 +51,7 @@ def modified_calendar() -> pd.DataFrame:
     district, school = table["district"].astype(str), table["school"].astype(str)
     return _labelled(table, "District " + district + ", school " + school)
 
-# %% ../nbs/01_question.ipynb #f9b0e5c1
+# %% ../nbs/01_question.ipynb #933506c8
 def writing_to_learn() -> pd.DataFrame:
     """The effect of writing-to-learn teaching on achievement in 48 studies.
 

@@ -20,6 +20,7 @@ from condtest._checks import (
     InputError,
     as_floats,
     check_effects,
+    check_flag,
     check_number,
     check_one_set,
     check_pvalues,
@@ -42,7 +43,7 @@ def _one_set(
 ) -> Effects:
     data = check_effects(effect, se, df=df)
     check_one_set("effect", data.layout)
-    if ratio:
+    if check_flag("ratio", ratio):
         rule = "with ratio=True it must be the logarithm of a ratio"
         require("effect", data.effect[0], np.abs(data.effect[0]) < 50, rule)
     return data
