@@ -45,22 +45,49 @@ book:
         - nbs/22_calendar.ipynb
         - nbs/23_writing.ipynb
         - nbs/24_your_data.ipynb
-  appendices:
-    - nbs/appendix/api.ipynb
-    - nbs/appendix/glossary.ipynb
-    - nbs/appendix/references.ipynb
-    - nbs/appendix/notes.ipynb
-    - nbs/appendix/checks.ipynb
-    - nbs/appendix/tails.ipynb
-    - nbs/appendix/results.ipynb
-    - nbs/appendix/plots.ipynb
-    - nbs/appendix/rows.ipynb
-    - nbs/appendix/reading.ipynb
-    - nbs/appendix/adjust_file.ipynb
-    - nbs/appendix/analysis.ipynb
-    - nbs/appendix/report.ipynb
-    - nbs/appendix/cli.ipynb
-    - nbs/appendix/book_tools.ipynb
+    - part: Look it up
+      chapters:
+        - nbs/appendix/api.ipynb
+        - nbs/appendix/glossary.ipynb
+        - nbs/appendix/references.ipynb
+        - nbs/appendix/notes.ipynb
+    - part: "Appendix: numbers and pictures"
+      chapters:
+        - nbs/appendix/checks.ipynb
+        - nbs/appendix/tails.ipynb
+        - nbs/appendix/results.ipynb
+        - nbs/appendix/search.ipynb
+        - nbs/appendix/clusters.ipynb
+        - nbs/appendix/rows.ipynb
+        - nbs/appendix/plots.ipynb
+        - nbs/appendix/book_tools.ipynb
+    - part: "Appendix: reading files"
+      chapters:
+        - nbs/appendix/reading.ipynb
+        - nbs/appendix/read_bytes.ipynb
+        - nbs/appendix/read_text.ipynb
+        - nbs/appendix/read_workbook.ipynb
+        - nbs/appendix/read_table.ipynb
+        - nbs/appendix/read_cells.ipynb
+        - nbs/appendix/read_columns.ipynb
+        - nbs/appendix/read_numbers.ipynb
+        - nbs/appendix/read_rows.ipynb
+        - nbs/appendix/read_splits.ipynb
+        - nbs/appendix/read_estimates.ipynb
+        - nbs/appendix/read_scale.ipynb
+        - nbs/appendix/effect_sizes.ipynb
+        - nbs/appendix/read_arms.ipynb
+        - nbs/appendix/read_participants.ipynb
+        - nbs/appendix/adjust_file.ipynb
+    - part: "Appendix: the report and the command"
+      chapters:
+        - nbs/appendix/analysis.ipynb
+        - nbs/appendix/findings.ipynb
+        - nbs/appendix/words.ipynb
+        - nbs/appendix/outline.ipynb
+        - nbs/appendix/record.ipynb
+        - nbs/appendix/report.ipynb
+        - nbs/appendix/cli.ipynb
 
 # Quarto shows the stored outputs. The filter takes out nbdev's directives.
 ipynb-filters:

@@ -109,8 +109,8 @@ def test_readers_see_library_code_and_no_hidden_cell():
 )
 def test_a_faulty_page_stops_the_build_and_spares_the_old_site(tmp_path, cell, message):
     (tmp_path / "_quarto.yml").write_text(
-        "book: {title: T, author: A, chapters: [index.md, nbs/index.ipynb],"
-        " appendices: [nbs/a.ipynb]}"
+        "book: {title: T, author: A, chapters: [index.md, nbs/index.ipynb,"
+        " {part: P, chapters: [nbs/a.ipynb]}]}"
     )
     (tmp_path / "nbs").mkdir()
     for name, only in {"index": new_markdown_cell("# T"), "a": cell}.items():

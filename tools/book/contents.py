@@ -25,14 +25,12 @@ class Contents:
 def read_contents(root: Path = ROOT) -> Contents:
     book = yaml.safe_load((root / "_quarto.yml").read_text(encoding="utf-8"))["book"]
     _cover, first, *parts = book["chapters"]
-    files = {part["part"]: part["chapters"] for part in parts}
-    files["Appendix"] = book["appendices"]
     return Contents(
         title=book["title"],
         author=book["author"],
         first=Path(first).relative_to("nbs"),
         parts={
-            part: [Path(name).relative_to("nbs") for name in names]
-            for part, names in files.items()
+            part["part"]: [Path(name).relative_to("nbs") for name in part["chapters"]]
+            for part in parts
         },
     )
