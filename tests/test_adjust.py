@@ -1,0 +1,65 @@
+"""Adjusted p-values equal those of R and statsmodels, and of closed testing."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+from choices import ADJUSTMENTS
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.stats.multitest import multipletests
+
+import condtest as ct
+
+P = [0.0004, 0.012, 0.012, 0.021, 0.034, 0.047, 0.19, 0.5, 0.74, 1]
+R = {  # stats::p.adjust in R 4.2
+    "bonferroni": "0.004 0.12 0.12 0.21 0.34 0.47 1 1 1 1",
+    "holm": "0.004 0.108 0.108 0.147 0.204 0.235 0.76 1 1 1",
+    "hochberg": "0.004 0.096 0.096 0.147 0.204 0.235 0.76 1 1 1",
+    "hommel": "0.004 0.084 0.084 0.126 0.17 0.235 0.76 1 1 1",
+    "bh": "0.004 0.04 0.04 0.0525 0.068 0.078333333333 0.27142857143 0.625 0.82222222222 1",
+    "by": "0.011715873016 0.11715873016 0.11715873016 0.15377083333 0.19916984127"
+    " 0.22943584656 0.79500566893 1 1 1",
+}
+STATSMODELS = {"hochberg": "simes-hochberg", "bh": "fdr_bh", "by": "fdr_by"}
+
+
+@pytest.mark.parametrize("method", R)
+def test_equal_to_r(method):
+    expected = np.array(R[method].split(), dtype=float)
+    assert_allclose(ct.adjust(P[::-1], method=method, tau=1), expected[::-1], rtol=1e-10)
+
+
+@pytest.mark.parametrize("method", ADJUSTMENTS)
+@pytest.mark.parametrize("tau", [1, 0.6])
+def test_equal_to_statsmodels_on_the_kept_values(method, tau):
+    rng = np.random.default_rng(0)
+    u = rng.uniform(size=700)
+    shapes = [u, u**30, u.round(1), np.linspace(0, 0.99, 700), 10 ** (-300 * u), u / 400]
+    for p in [*shapes, np.full(700, 0.3), np.append(u[:690], u[:10] / 5000)]:
+        expected = np.ones(700)
+        with np.errstate(divide="ignore"):
+            peer = multipletests(p[p <= tau] / tau, method=STATSMODELS.get(method, method))
+        expected[p <= tau] = peer[1]
+        assert_allclose(ct.adjust(p, method=method, tau=tau), expected, rtol=1e-11)
+
+
+@pytest.mark.parametrize("joint", [False, True])
+def test_named_subgroups_equal_closed_testing(joint):
+    rng, level, names = np.random.default_rng(1), 0.025 if joint else 0.05, 0
+    for n in list(range(1, 11)) * 3:
+        z = rng.normal(0, 3, n)
+        result = ct.which_subgroups(z, 1, joint=joint, margin=0.2, df=30)
+        for named, p in [
+            (result.negative, stats.t.cdf(z + 0.2, 30)),
+            (result.positive, stats.t.sf(z - 0.2, 30)),
+        ]:
+            tau = ct.select_tau(p).tau
+            kept = np.flatnonzero(p <= tau).tolist()
+            subsets = [
+                list(s) for size in range(1, n + 1) for s in combinations(kept, size)
+            ]
+            spared = {i for s in subsets if len(s) * p[s].min() / tau > level for i in s}
+            assert set(np.flatnonzero(named)) == set(kept) - spared
+            names += named.sum()
+    assert names > 30
