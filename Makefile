@@ -1,0 +1,45 @@
+# Each target installs what it needs into .venv, once.
+PYTHON ?= python3
+VENV ?= .venv
+PY = $(VENV)/bin/python
+
+.PHONY: run test refresh lab book bench audit
+
+# Re-run both case studies and print their verdicts.
+run: $(VENV)/.has-run
+	@$(PY) -m tools.notebooks verdicts
+
+# Lint, check types, and run the tests and every notebook.
+test: $(VENV)/.has-dev
+	$(PY) -m ruff check
+	$(PY) -m ruff format --check
+	$(PY) -m mypy
+	$(PY) -m pytest -n 2 --dist loadfile
+
+# Export the modules and store fresh outputs. NB=nbs/NAME.ipynb runs just that notebook.
+refresh: $(VENV)/.has-book
+	$(PY) -m tools.notebooks refresh $(NB)
+
+# Open the book in JupyterLab.
+lab: $(VENV)/.has-book
+	$(PY) -m tools.lab
+
+# Build the site in _book/.
+book: $(VENV)/.has-book
+	$(PY) -m tools.book
+
+# Race the peers, then measure how time and memory grow.
+bench: $(VENV)/.has-survival
+	$(PY) -m benchmarks.race
+	$(PY) -m benchmarks.growth
+
+# Simulate the error rate of every method under every kind of null hypothesis.
+audit: $(VENV)/.has-run
+	$(PY) -m tools.audit
+
+$(PY):
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: settings.ini setup.py pyproject.toml | $(PY)
+	$(PY) -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@

@@ -1,0 +1,50 @@
+"""Inputs, clocks and tables that both benchmarks use."""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from condtest._checks import Floats
+
+
+def pvalues(*shape: int) -> Floats:
+    """One-sided p-values of N(-1, 1) statistics, most of them conservative."""
+    return np.asarray(special.ndtr(-np.random.default_rng(0).normal(-1, 1, shape)))
+
+
+def clustered(rows: int) -> dict[str, Any]:
+    """Made-up effects in clusters of four, as arguments for `random_effects`."""
+    rng, cluster = np.random.default_rng(0), np.arange(rows) // 4
+    se = rng.uniform(0.1, 0.4, rows)
+    effect = rng.normal(0.2, 0.25, rows)[cluster] + rng.normal(0, np.hypot(0.18, se))
+    return {"effect": effect, "se": se, "cluster": cluster}
+
+
+def seconds(job: Callable[[], object], at_least: float = 0.1) -> float:
+    """The mean time of a call, over as many calls as fill `at_least` seconds."""
+    calls, start = 0, time.perf_counter()
+    while (spent := time.perf_counter() - start) < at_least or not calls:
+        job()
+        calls += 1
+    return spent / calls
+
+
+def duration(time: float) -> str:
+    for unit, size in [("s", 1), ("ms", 1e-3)]:
+        if time >= size:
+            return f"{time / size:.3g} {unit}"
+    return f"{time * 1e6:.3g} µs"
+
+
+def row(*cells: object) -> None:
+    """Print a row of a Markdown table."""
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
