@@ -200,6 +200,8 @@ def _shortened(items: list[str], most: int | None) -> list[str]:
 
 def _answers(words: Vocabulary, split: Split, side: str, most: int | None) -> Facts:
     named, count, bound = split.named(side), getattr(split.counts, side), split.bound(side)
+    # A bare number would read as a count.
+    named = [f"{words.source.unit[0]} {name}" if name.isdigit() else name for name in named]
     which = "; ".join(_shortened(named, most)) if named else "none can be singled out"
     many = f"at least {count} of {len(split.rows)}" + (
         "" if count else " (there may still be some)"

@@ -146,13 +146,8 @@ def headline(words: Vocabulary, log_p: dict[str, float]) -> str:
     """The verdict without its numbers."""
     found = outcome(log_p, words.options.alpha)
     first, second = map(words.claim, words.sides)
-    second = (
-        second.removesuffix(" beyond the margin")
-        if found in ("both", "neither")
-        else second
-    )
     if found == "both":
-        return f"Evidence of both {second} and {first}"
+        return f"Evidence of both {second.removesuffix(' beyond the margin')} and {first}"
     if found == "each_alone":
         return "Evidence in each direction alone, but not of both together"
     if found == "neither":

@@ -191,6 +191,10 @@ def test_a_list_that_outruns_the_verdict_is_explained():
     assert "where the verdict does not" in flat(result)
 
 
+def test_a_numeric_label_does_not_read_as_a_count():
+    assert "which subgroup 7 " in flat(ct.analyze(table([-4, 4]).assign(label=[7, 8])))
+
+
 def test_a_verdict_that_needs_independence_says_so():
     assert "does not confirm" in flat(ct.analyze(table([-1.5] * 8 + [5])))
     assert "does not confirm" not in flat(ct.analyze(table([-5, 5])))

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import condtest as ct
+from condtest import _report
 
 LABELS = ["<script>alert(1)</script>", "$5 & $6 {{ 7 * 7 }}", "東京\x1b", "x" * 90]
 
@@ -136,6 +137,15 @@ def test_a_very_long_table_draws_its_extremes_and_lists_every_row():
     assert drawn == [f"site {rank}" for rank in [*range(1, 31), *range(372, 402)]]
     assert "Of 401 subgroups, only the 30" in html
     assert html.count("<td>site ") == 401
+
+
+def test_among_many_splits_the_strongest_get_pictures(monkeypatch):
+    monkeypatch.setattr(_report, "MOST_SPLITS", 1)
+    table = pd.DataFrame({"label": list("wxyz"), "effect": [0, 1, -4, 4], "se": 1})
+    html = ct.analyze(table.assign(split=list("aabb")), by="split")._repr_html_()
+    pictures = picture_texts(html)
+    assert len(pictures) == 5 and {"y", "z"} <= set(pictures[0])
+    assert html.count("with the smallest p-values have pictures") == 1
 
 
 def test_the_report_repeats_and_ignores_the_users_style():
