@@ -9,7 +9,7 @@ myst_enable_extensions = ["dollarmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 myst_heading_slug_func = "tools.book.pages.slug"
-smartquotes_action = "q"  # or --flag would get a dash
+smartquotes = False  # or "option" and --flag could not be copied
 
 html_theme = "sphinx_book_theme"
 html_static_path = ["static"]
@@ -18,6 +18,7 @@ html_js_files = ["book.js"]
 html_context = {"default_mode": "light"}  # the figures are drawn on white
 html_copy_source = False
 html_show_copyright = False
+html_show_search_summary = False  # a page opened from the disk may not read other pages
 html_use_index = False
 html_theme_options = {
     "home_page_in_toc": True,
