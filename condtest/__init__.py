@@ -25,6 +25,9 @@ _HOMES = {
 }
 
 
+__all__ = [*" ".join(_HOMES.values()).split(), "datasets", "plots"]
+
+
 def __getattr__(name: str) -> Any:
     if name in ("datasets", "plots"):
         return import_module(f"condtest.{name}")

@@ -8,7 +8,7 @@ __all__ = ['EffectBounds', 'effect_bounds']
 # %% ../nbs/15_how_much.ipynb #6177ec0d
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,7 @@ def _passes(data: Effects, level: float) -> Floats:
     score = special.ndtri(level)
     if data.df is not None and level < 1:
         score = np.where(np.isinf(data.df), score, special.stdtrit(data.df, level))
-    return np.asarray(data.se * score - data.effect)[0]  # type: ignore[no-any-return]
+    return np.ravel(data.se * score - data.effect)
 
 
 def _pieces(data: Effects, rule: Rule, reach: float) -> tuple[Floats, Floats, Ints]:
@@ -47,10 +47,14 @@ def _pieces(data: Effects, rule: Rule, reach: float) -> tuple[Floats, Floats, In
     cuts = np.concatenate([*passes.values()])
     end = np.append(np.unique(cuts[(cuts > 0) & (cuts < reach)]), reach)
     n = data.effect.size
+
+    def kept_at(margins: Floats, level: float) -> Ints:
+        return n - np.searchsorted(passes[level], margins)
+
     tau, k = np.empty(len(end)), np.empty(len(end), dtype=np.intp)
     for start in range(0, len(end), BLOCK):
         part = slice(start, start + BLOCK)
-        count = cache(lambda level, at=end[part]: n - np.searchsorted(passes[level], at))
+        count = cache(partial(kept_at, end[part]))
         tau[part] = walk(rule, count, np.full(len(end[part]), n))
         for level in np.unique(tau[part]):
             np.copyto(k[part], count(level), where=tau[part] == level)
@@ -131,7 +135,7 @@ def _first_crossing(
 # %% ../nbs/15_how_much.ipynb #c3eb5e1e
 @dataclass(frozen=True, repr=False)
 class EffectBounds(Result):
-    """Some effect is at most `lowest`, and some effect is at least `highest`.
+    """Some effect is at most the lowest bound, and some at least the highest.
 
     Attributes
     ----------

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['InteractionResult', 'qualitative_interaction', 'GailSimonResult', 'gail_simon', 'IBGAResult', 'ibga']
 
-# %% ../nbs/11_interaction.ipynb #2adea8d8
+# %% ../nbs/11_interaction.ipynb #70fe4f21
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -22,7 +22,7 @@ from ._screen import Ties
 from ._tails import by_blocks, log_binomial, log_gamma_tail, log_sum
 from ._threshold import Tau
 
-# %% ../nbs/11_interaction.ipynb #0b820c90
+# %% ../nbs/11_interaction.ipynb #c1ac0fbb
 @dataclass(frozen=True, repr=False)
 class InteractionResult(Result):
     """Conditional test of qualitative interaction.
@@ -46,11 +46,11 @@ class InteractionResult(Result):
         rows = [("pvalue", f"{format_p(self.log_pvalue)} ({self.negative.method})")]
         for name, side in [("negative", self.negative), ("positive", self.positive)]:
             kept = f"τ = {side.tau:g}, {side.n_kept} of {side.n} kept"
-            ties = f", {side.n_ties} on τ" if side.n_ties else ""
+            ties = f", {side.n_ties} on τ" if side.n_ties and side.tau < 1 else ""
             rows.append((name, f"p = {format_p(side.log_pvalue)}, {kept}{ties}"))
         return rows
 
-# %% ../nbs/11_interaction.ipynb #8e616660
+# %% ../nbs/11_interaction.ipynb #ad931bf1
 def qualitative_interaction(
     effect: ArrayLike,
     se: ArrayLike,
@@ -104,7 +104,7 @@ def qualitative_interaction(
     pvalue, log_pvalue = map(data.layout.per_set, (from_log(log_p), log_p))
     return InteractionResult(pvalue, log_pvalue, negative, positive)
 
-# %% ../nbs/11_interaction.ipynb #166ae643
+# %% ../nbs/11_interaction.ipynb #10e6c96e
 def _gail_simon(n: int, q: Floats) -> Floats:
     """The log p-value of each Q, for n subgroups."""
 
@@ -112,7 +112,8 @@ def _gail_simon(n: int, q: Floats) -> Floats:
         return log_sum(log_binomial(h, n - 1, 0.5) + log_gamma_tail(h / 2, q / 2))
 
     each = np.broadcast_to(q[:, None], (len(q), n - 1))
-    return np.minimum(by_blocks(terms, each, range(1, n), merge=np.logaddexp), 0)
+    log_p: Floats = by_blocks(terms, each, range(1, n), merge=np.logaddexp)
+    return np.minimum(log_p, 0)
 
 
 def _critical_value(n: int, alpha: float) -> float:
@@ -123,7 +124,7 @@ def _critical_value(n: int, alpha: float) -> float:
 
     return float(brentq(gap, 0, special.chdtri(n, alpha))) if gap(0) > 0 else 0.0
 
-# %% ../nbs/11_interaction.ipynb #c5cce93a
+# %% ../nbs/11_interaction.ipynb #f0e1652e
 @dataclass(frozen=True, repr=False)
 class GailSimonResult(Result):
     """Gail-Simon test of qualitative interaction.
@@ -189,7 +190,7 @@ def gail_simon(
         log_p[n == size] = _gail_simon(int(size), q[n == size])
     return GailSimonResult(*map(data.layout.per_set, (from_log(log_p), log_p, q, n)))
 
-# %% ../nbs/11_interaction.ipynb #a9292ab3
+# %% ../nbs/11_interaction.ipynb #5336c3ab
 @dataclass(frozen=True, repr=False)
 class IBGAResult(Result):
     """Interval-based test of qualitative interaction (IBGA).
@@ -256,9 +257,8 @@ def ibga(
     highest = np.fmax.reduce((data.effect - margin) / data.se, axis=1)
     z, n = np.minimum(-lowest, highest), data.layout.n
     log_p = sidak(np.maximum(n - 1, 1), special.log_ndtr(-z))
-    own = replace(
-        data, effect=data.effect.copy(), se=data.se.copy()
-    )  # the user's may change
+    # The result keeps a copy, since the user's arrays may change.
+    own = replace(data, effect=data.effect.copy(), se=data.se.copy())
     pvalue, log_pvalue, statistic, size = map(
         data.layout.per_set, (from_log(log_p), log_p, z, n)
     )

@@ -107,10 +107,10 @@ ADJUSTMENTS: dict[str, Callable[[Floats, int], Floats]] = {
 }
 
 # %% ../nbs/13_which.ipynb #ad9fdaed
-def _adjust_kept(q: Floats, method: str) -> Floats:
-    adjusted = ADJUSTMENTS[method](q, q.shape[1])
+def _adjust_kept(p: Floats, tau: Floats, method: str) -> Floats:
+    adjusted = ADJUSTMENTS[method](p / tau[:, None], p.shape[1])
     below_one = adjusted < 1
-    adjusted[below_one] = np.maximum(tidy(adjusted[below_one]), q[below_one])
+    adjusted[below_one] = np.maximum(tidy(adjusted[below_one]), p[below_one])
     return np.minimum(adjusted, 1.0, out=adjusted)
 
 
@@ -118,13 +118,13 @@ def adjusted_pvalues(kept: Kept, method: str) -> Floats:
     """The adjusted p-values of a batch. Rows that keep equally many go together."""
     p = kept.values.p
     if (kept.k == p.shape[1]).all():
-        return _adjust_kept(p / kept.tau[:, None], method)
+        return _adjust_kept(p, kept.tau, method)
     adjusted = np.where(np.isnan(p), np.nan, 1.0)
     for k in np.unique(kept.k[kept.k > 0]):
         rows = np.flatnonzero(kept.k == k)
         columns = np.flatnonzero(p[rows] <= kept.limit[rows, None]) % p.shape[1]
         places = rows[:, None], columns.reshape(-1, k)
-        adjusted[places] = _adjust_kept(p[places] / kept.tau[rows, None], method)
+        adjusted[places] = _adjust_kept(p[places], kept.tau[rows], method)
     return adjusted
 
 # %% ../nbs/13_which.ipynb #434ab007

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['calibrate', 'omnibus']
 
-# %% ../nbs/08_omnibus.ipynb #c153a665
+# %% ../nbs/08_omnibus.ipynb #6ab65c6a
 import numpy as np
 from scipy import special
 
@@ -13,7 +13,7 @@ from ._checks import Floats, Ints
 from ._combine import fisher, sidak
 from ._tails import LOG_TINY, gamma_point
 
-# %% ../nbs/08_omnibus.ipynb #9e817271
+# %% ../nbs/08_omnibus.ipynb #7a8267a0
 def calibrate(k: Ints, log_m: Floats, b: Floats) -> Floats:
     """The log p-value for m, given the sum b at which Fisher's p-value is m."""
     m = np.exp(np.maximum(log_m, LOG_TINY))
@@ -25,7 +25,7 @@ def calibrate(k: Ints, log_m: Floats, b: Floats) -> Floats:
     while rows.size:
         term = weight[rows] * special.gammainc(k[rows], b[rows] - j * a[rows])
         ratio[rows] += term if j % 2 else -term
-        weight *= (k - j) / (j + 1) * share * m
+        weight = weight * (k - j) / (j + 1) * share * m
         j += 1
         rows = rows[(term > 1e-17) & (j * a[rows] < b[rows])]
     return np.asarray(log_m + np.log(np.clip(ratio, 1, 2 - m)))

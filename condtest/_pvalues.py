@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PValues', 'lower_tail', 'one_sided', 'one_sided_pvalues']
 
-# %% ../nbs/02_pvalues.ipynb #254d594e
+# %% ../nbs/02_pvalues.ipynb #ac55b742
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -23,7 +23,7 @@ from condtest._checks import (
 )
 from ._tails import TINY, log, log_t_tail
 
-# %% ../nbs/02_pvalues.ipynb #93140e7c
+# %% ../nbs/02_pvalues.ipynb #bbfa5ad9
 @dataclass(frozen=True)
 class PValues:
     """A batch of p-values, with their logarithms if any is too small for a float."""
@@ -34,9 +34,9 @@ class PValues:
     def logs(self) -> Floats:
         return log(self.p) if self.log_p is None else self.log_p
 
-# %% ../nbs/02_pvalues.ipynb #eb654caf
+# %% ../nbs/02_pvalues.ipynb #0334b790
 def lower_tail(z: Floats, df: Floats | None = None) -> PValues:
-    """The chance of a score at most z: normal, or Student's t with df degrees of freedom."""
+    """The chance of a score at most z: normal, or Student's t if df is given."""
     p = special.ndtr(z)
     if df is not None:
         p = np.where(np.isinf(df), p, special.stdtr(df, z))
@@ -56,7 +56,7 @@ def one_sided(data: Effects, alternative: str, margin: Any = 0.0) -> PValues:
     x = data.effect if alternative == "less" else -data.effect
     return lower_tail((x + margin) / data.se, data.df)
 
-# %% ../nbs/02_pvalues.ipynb #6a4249c1
+# %% ../nbs/02_pvalues.ipynb #a6b92322
 def one_sided_pvalues(
     effect: ArrayLike,
     se: ArrayLike,

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Ties', 'count_up_to', 'Kept']
 
-# %% ../nbs/05_conditioning.ipynb #63ca0c2e
+# %% ../nbs/05_conditioning.ipynb #4bf95ec2
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +17,7 @@ from ._checks import Floats, Ints, Mask
 from ._pvalues import PValues
 from ._tails import TINY, by_blocks, count_true, log
 
-# %% ../nbs/05_conditioning.ipynb #97f8885b
+# %% ../nbs/05_conditioning.ipynb #1f0f727b
 Ties: TypeAlias = Literal["keep", "drop"]
 
 
@@ -34,7 +34,7 @@ def _log_product(p: Floats, tau: Floats) -> Any:
             q = products
     return log(q, out=q).sum(axis=1)
 
-# %% ../nbs/05_conditioning.ipynb #fe915946
+# %% ../nbs/05_conditioning.ipynb #3e69911e
 @dataclass(frozen=True)
 class Kept:
     """A batch of p-values after conditioning."""
@@ -63,7 +63,8 @@ class Kept:
         """The logarithm of the smallest q, or 0 if nothing is kept."""
         if self.values.log_p is None:
             return log(np.fmin(np.fmin.reduce(self.values.p, axis=1) / self.tau, 1.0))
-        return np.fmin(np.fmin.reduce(self.values.log_p, axis=1) - np.log(self.tau), 0.0)
+        least: Floats = np.fmin.reduce(self.values.log_p, axis=1)
+        return np.fmin(least - np.log(self.tau), 0.0)
 
     @cached_property
     def log_product(self) -> Floats:

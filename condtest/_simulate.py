@@ -28,9 +28,9 @@ from condtest._checks import (
     check_number,
     check_one_set,
 )
-from ._combine import TruncatedProduct, truncated_product
+from ._combine import TruncatedProduct, truncated_product, truncated_total
 from ._conditional import check_method, condition, global_test
-from ._criticism import HigherCriticism, _statistic, higher_criticism
+from ._criticism import HigherCriticism, higher_criticism, highest_excess
 from ._interaction import gail_simon, ibga, qualitative_interaction
 from ._pvalues import lower_tail, one_sided_pvalues
 from ._results import Result
@@ -293,11 +293,11 @@ _CUTOFF, _RANGE = TruncatedProduct().cutoff, HigherCriticism()
 # The statistic alone, and the statistic with its log p-value.
 _SLOW: dict[str, tuple[Callable[[Floats], Any], Callable[[Floats], Any]]] = {
     "truncated_product": (
-        lambda log_q: -(log_q * (log_q <= np.log(_CUTOFF))).sum(axis=1),
+        partial(truncated_total, cutoff=_CUTOFF),
         partial(truncated_product, cutoff=_CUTOFF),
     ),
     "higher_criticism": (
-        partial(_statistic, levels=_RANGE),
+        partial(highest_excess, levels=_RANGE),
         partial(higher_criticism, levels=_RANGE),
     ),
 }

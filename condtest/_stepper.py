@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TauStepper']
 
-# %% ../nbs/10_stepper.ipynb #845e9c46
+# %% ../nbs/10_stepper.ipynb #325f8422
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,7 +15,7 @@ from ._results import Result
 from ._screen import Ties
 from ._threshold import GRID, check_grid
 
-# %% ../nbs/10_stepper.ipynb #4282b2b5
+# %% ../nbs/10_stepper.ipynb #a7ae8282
 class TauStepper(Result):
     """A walk down the thresholds.
 

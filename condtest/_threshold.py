@@ -6,7 +6,7 @@
 __all__ = ['GRID', 'Rule', 'Tau', 'Counter', 'as_decimal', 'check_grid', 'window_end', 'DensityRule', 'WindowRule', 'walk',
            'check_tau', 'counter', 'TauSelection', 'select_tau']
 
-# %% ../nbs/07_threshold.ipynb #8c518b70
+# %% ../nbs/07_threshold.ipynb #03d14f60
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -30,7 +30,7 @@ from ._results import Result
 from ._screen import count_up_to
 from ._tails import binomial_tail
 
-# %% ../nbs/07_threshold.ipynb #2471e76a
+# %% ../nbs/07_threshold.ipynb #78096662
 GRID = tuple(step / 100 for step in range(90, 5, -5))
 
 
@@ -56,7 +56,7 @@ def _check_rule(rule: Any) -> None:
 def window_end(tau: float, window: float) -> float:
     return min(1.0, as_decimal(tau + window))
 
-# %% ../nbs/07_threshold.ipynb #d13986fe
+# %% ../nbs/07_threshold.ipynb #a5b5be98
 @dataclass(frozen=True)
 class DensityRule:
     """The rule of Zhao, Small and Su (2017) for choosing τ, to pass as `tau`.
@@ -83,12 +83,13 @@ class DensityRule:
     window: float = 0.1
     level: float = 0.01
 
-    __post_init__ = _check_rule
+    def __post_init__(self) -> None:
+        _check_rule(self)
 
     def _binomial(self, tau: float, n: Ints, k: Ints, c: Ints) -> tuple[Ints, Any]:
         return n, np.minimum(1, self.window * k / (np.maximum(n, 1) * tau))
 
-# %% ../nbs/07_threshold.ipynb #fa317573
+# %% ../nbs/07_threshold.ipynb #18782c29
 @dataclass(frozen=True)
 class WindowRule:
     """Our rule for choosing τ, to pass as `tau`.
@@ -115,12 +116,13 @@ class WindowRule:
     window: float = 0.5
     level: float = 0.05
 
-    __post_init__ = _check_rule
+    def __post_init__(self) -> None:
+        _check_rule(self)
 
     def _binomial(self, tau: float, n: Ints, k: Ints, c: Ints) -> tuple[Ints, Any]:
         return k + c, 1 - tau / window_end(tau, self.window)
 
-# %% ../nbs/07_threshold.ipynb #c1a1e5ad
+# %% ../nbs/07_threshold.ipynb #48846e7e
 Rule: TypeAlias = WindowRule | DensityRule
 Tau: TypeAlias = Literal["adaptive", "paper"] | float | Rule
 Counter: TypeAlias = Callable[[float], Ints]
@@ -153,7 +155,7 @@ def walk(rule: Rule, count: Counter, n: Ints) -> Floats:
         stop[walking] = below
     return stop
 
-# %% ../nbs/07_threshold.ipynb #241b3582
+# %% ../nbs/07_threshold.ipynb #5178d465
 _NAMED: dict[str, Rule] = {"adaptive": WindowRule(), "paper": DensityRule()}
 
 
@@ -173,7 +175,7 @@ def check_tau(tau: Tau, name: str = "tau") -> Rule:
 def counter(p: Floats) -> Counter:
     return lambda limit: count_up_to(p, np.full(len(p), limit))
 
-# %% ../nbs/07_threshold.ipynb #9c06f73e
+# %% ../nbs/07_threshold.ipynb #78b67b5a
 @dataclass(frozen=True, repr=False, eq=False)
 class TauSelection(Result):
     """The threshold that a rule chose.
