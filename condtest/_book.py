@@ -100,7 +100,7 @@ def _slider_html(
     frames = [f"data:image/png;base64,{picture}" for picture in pictures]
     still, frames[start] = frames[start], ""
     data = {"label": label, "start": start, "alt": alt, "values": values, "frames": frames}
-    hint = f"{label}: {values[start]}. Run this cell to get the slider."
+    hint = f"{label}: {values[start]}. Run the notebook to get the slider."
     return (
         f'<div class="slider" data-slider="{html.escape(json.dumps(data))}">'
         f'<img src="{still}" alt="{html.escape(alt)}" style="max-width: 100%">'
