@@ -78,7 +78,7 @@ const handle = document.createElement("input");
 Object.assign(handle, {type: "range", max: values.length - 1, value: start});
 handle.setAttribute("aria-label", label);
 handle.dataset.lmSuppressShortcuts = "true";  // or JupyterLab takes the arrow keys
-handle.style.cssText = "flex: 0 1 20em; min-width: 50%; height: 2em";
+handle.style.cssText = "flex: none; width: min(20em, 50%); height: 2em";
 const reading = document.createElement("span");
 handle.oninput = () => {
   reading.textContent = `${label}: ${values[handle.value]}`;

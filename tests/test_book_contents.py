@@ -84,7 +84,8 @@ def test_markdown_is_what_every_viewer_shows(path):
 
 
 @pytest.mark.parametrize(
-    "chapter", ["combine", "validity", "threshold", "stepper", "interaction", "dependence"]
+    "chapter",
+    ["combine", "validity", "conditional", "stepper", "interaction", "dependence"],
 )
 def test_chapter_has_something_to_play_with(chapter):
     (path,) = (ROOT / "nbs").glob(f"*_{chapter}.ipynb")

@@ -1,15 +1,25 @@
-// Shrink a formula that is wider than its column. Below 70% it would be hard to read,
-// so what is still too wide scrolls.
-function fitFormulas() {
-  for (const box of document.querySelectorAll("div.math")) {
-    const formula = box.querySelector("mjx-math");
-    if (!formula) continue;
-    formula.style.fontSize = "";
-    const ratio = (box.clientWidth - 4) / formula.offsetWidth;
-    if (ratio > 0 && ratio < 1) formula.style.fontSize = `${Math.max(ratio, 0.7)}em`;
+// Shrink a formula or table that is wider than its column. Below 70% it would be hard to
+// read, so what is still too wide scrolls, and is marked so that no column goes unnoticed.
+function fit(box, content) {
+  content.style.zoom = "";
+  const ratio = (box.clientWidth - 4) / box.scrollWidth;
+  if (box.scrollWidth > box.clientWidth) content.style.zoom = Math.max(ratio, 0.7);
+  box.classList.toggle("scrolls", box.scrollWidth > box.clientWidth + 2);
+}
+
+function fitAll() {
+  for (const formula of document.querySelectorAll("div.math mjx-math")) {
+    fit(formula.closest("div.math"), formula);
+  }
+  for (const table of document.querySelectorAll("table.dataframe, table.table")) {
+    const box = table.closest(".text_html, .pst-scrollable-table-container");
+    if (box) fit(box, table);
   }
 }
 
-addEventListener("load", () => window.MathJax?.startup?.promise.then(fitFormulas));
-addEventListener("resize", fitFormulas);
-addEventListener("toggle", fitFormulas, true); // a solution is unfolded
+addEventListener("load", async () => {
+  await window.MathJax?.startup?.promise;
+  fitAll();
+});
+addEventListener("resize", fitAll);
+addEventListener("toggle", fitAll, true); // a solution is unfolded
