@@ -109,7 +109,7 @@ def _as_text(rows: list[list[str]], delimiter: str, notes: list[str]) -> str:
     return "".join(lines)
 
 
-def _as_workbook(rows: list[list[str]]) -> bytes:
+def _as_workbook(rows: list[list[str]], from_text: bool) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
@@ -121,7 +121,9 @@ def _as_workbook(rows: list[list[str]]) -> bytes:
                     f"a workbook cannot hold the cell {quoted(cell)}: write CSV"
                 )
             value: Any = cell.value if isinstance(cell, Stored) else str(cell)
-            if re.fullmatch(r"-?(0|[1-9][0-9]{0,5})(\.[0-9]{0,8}[1-9])?", cell):
+            if from_text and re.fullmatch(
+                r"-?(0|[1-9][0-9]{0,5})(\.[0-9]{0,8}[1-9])?", cell
+            ):
                 value = float(cell)  # a number that will show just as it was typed
             elif not isinstance(value, int | float | date | time | timedelta):
                 value = str(cell)
@@ -170,7 +172,7 @@ def _content(table: Table, rows: list[list[str]], source: Source, path: Path) ->
     if suffix in (".xls", ".xlsm", ".ods"):
         raise InputError(f"{option('output')} can be .csv, .tsv or .xlsx, but not {suffix}")
     if suffix == ".xlsx":
-        return _as_workbook(rows)
+        return _as_workbook(rows, grid.kind.startswith("text"))
     delimiter = {".tsv": "\t", ".csv": ";" if grid.delimiter == ";" else ","}.get(suffix)
     text = _as_text(rows, delimiter or _delimiter(table), table.notes)
     # The input's own encoding gives back its bytes, even if we guessed it wrongly.

@@ -71,6 +71,11 @@ def find_arms(table: Table, kind: str) -> dict[str, Place] | None:
     arms = {arm: own for arm, own in _by_arm(table).items() if QUANTITIES[kind][0] in own}
     named = {name: place for name, place in places.items() if name in table.options}
     order = treated_first(arms)
+    # A column that the user gives to the other arm puts our whole reading in doubt.
+    for side, other in zip(ARMS[::-1], order or (), strict=False):
+        theirs = [place for found in arms[other].values() for place in found]
+        if any(name.endswith(side) and place in theirs for name, place in named.items()):
+            order = None
     for side, arm in zip(ARMS, order or (), strict=False):
         for quantity, found in arms[arm].items():
             name = f"{quantity}_{side}"
@@ -78,7 +83,6 @@ def find_arms(table: Table, kind: str) -> dict[str, Place] | None:
                 places.setdefault(name, found[0])
             elif quantity == "others" and kind == "counts" and "n" not in arms[arm]:
                 places.setdefault(f"n_{side}", (found[0][0], "others", 0))
-    # Naming one column against our reading puts the rest of that reading in doubt.
     mixed = len(set(places.values())) < len(places)
     if len(places) == len(needed) and not mixed:
         return {name: places[name] for name in needed}

@@ -96,8 +96,8 @@ def _unicode(data: bytes) -> str | None:
 # %% ../nbs/appendix/read_bytes.ipynb #fa1c1e62
 _PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 _GARBLED = re.compile(
-    r"[À-ÿ]{4}|[a-z][À-ÖØ-ÞŠŒŽŸ]|[^\W\d][¡-¬¯³¹¼-¿ƒˆ˜‰‡†]+[a-zà-ÿ]|[£¥¯ƒˆ˜][a-zà-ÿ]|[ÂÃ][¡-¿]"
-    r"|\b[À-ÖØ-ÿ]{3}\b|\d[À-ÖØ-ÿ]\d"
+    r"[^\0-~\xa0]{3}|ƒ[A-Z]|[a-z][À-ÖØ-ÞŠŒŽŸ]|[^\W\d][¡-¬¯³¹¼-¿ƒˆ˜‰‡†]+[a-zà-ÿ]"
+    r"|[£¥¯ƒˆ˜][a-zà-ÿ]|[ÂÃ][¡-¿]|\d[À-ÖØ-ÿ]\d"
 )
 
 
@@ -111,15 +111,16 @@ def _code_page(data: bytes) -> tuple[str, bytes]:
     sample = b" ".join(special)
     if _decoded(data, "cp1252") and not _GARBLED.search(sample.decode("cp1252")):
         return "cp1252", special[0]
+    special.sort(key=lambda word: not _GARBLED.search(word.decode("cp1252", "replace")))
     found = from_bytes(sample, cp_isolation=[*_PAGES, "gbk"], enable_fallback=False)
     ranked = [match for match in found if _decoded(data, match.encoding)]
     if ranked and all(ranked[0].coherence > rest.coherence + 0.1 for rest in ranked[1:]):
         return ranked[0].encoding, special[0]
     pages = [match.encoding for match in ranked] + _PAGES[:3] + ["mac_roman", "cp850"]
     readings = {page: _decoded(special[0], page) for page in pages}
-    shown = (f"{quoted(text)} in {page}" for page, text in readings.items() if text)
+    shown = (f"{quoted(text[:12])} in {page}" for page, text in readings.items() if text)
     raise InputError(
-        f"the file's encoding is unclear: one word reads {listing(shown)}. "
+        f"the file's encoding is unclear: one word reads {listing(shown, 8)}. "
         f"Pass the right one with {option('encoding')}, or save the file as UTF-8"
     )
 

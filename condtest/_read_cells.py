@@ -57,6 +57,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff*†‡§", "")
     | {"·": ".", "’": "'"}
 )
+_SIMPLE = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")  # most cells; they need no more work
 _MISSING = re.compile(
     r"|-+|\.+|\?|#?n[./]? ?a\.?|<na>|nan|null|none|missing|n[./]?[erdc]\.?"
     r"|not (estimable|estimated|reported|available|applicable|calculable)"
@@ -66,6 +67,8 @@ _REFERENCE = re.compile(r"([01]([.,]0+)? ?)?[(\[]?ref(\.|erence|erent)?( group)?
 
 def plain(cell: str) -> str:
     """The cell in lower case, with plain signs and spaces and no footnote marks."""
+    if _SIMPLE.fullmatch(cell):
+        return cell
     return " ".join(cell.translate(_PLAIN).lower().split())
 
 
@@ -127,9 +130,9 @@ def _ends(text: str) -> list[str]:
 
 def split_cell(cell: str) -> tuple[str, list[str]]:
     """The cell's form, and the text of each number in it."""
+    if _SIMPLE.fullmatch(cell) or is_number(cell):
+        return "number", [plain(cell)]
     text = plain(cell)
-    if is_number(text):
-        return "number", [text]
     if len(text) > 200:
         return "text", []
     if len(parts := re.split(" ?/ ?", text)) == 2 and all(map(is_number, parts)):

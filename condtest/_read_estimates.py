@@ -132,7 +132,8 @@ def _interval(table: Table, effect: Place) -> dict[str, Place]:
             only(table, "upper", _candidates(table, "upper")) if upper is None else upper
         )
         for c in having(table, "interval", "number"):  # one name over two columns
-            if lower is None and upper is None and table.names[c + 1 : c + 2] == [""]:
+            rest = [key(name) in ("", "interval") for name in table.names[c + 1 : c + 2]]
+            if lower is None and upper is None and any(rest):
                 lower, upper = c, c + 1
         if lower is not None and upper is not None:
             return {"lower": (lower, "number", 0), "upper": (upper, "number", 0)}

@@ -7,6 +7,7 @@ __all__ = ['decimal_mark', 'Numbers', 'numbers', 'category']
 
 # %% ../nbs/appendix/read_numbers.ipynb #31a82be6
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -117,5 +118,5 @@ _COMMAS = "Commas in numbers were taken as decimal marks."
 # %% ../nbs/appendix/read_numbers.ipynb #6c74de68
 def category(value: object) -> str:
     """A value in the form in which it is compared with others."""
-    text = " ".join(str(value).casefold().split())
+    text = " ".join(unicodedata.normalize("NFC", str(value)).casefold().split())
     return re.sub(r"^(-?[0-9]+)[.,]0{1,2}$", r"\1", text)

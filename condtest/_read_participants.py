@@ -141,6 +141,9 @@ def _is_binary(table: Table, outcome: int) -> bool:
     return form(table, outcome) != "number" or len(_groups(table, outcome)) <= 2
 
 
+_TALLIES = ("n", "ni", "count", "freq", "frequency", "total", "sd", "se")
+
+
 def _check_design(table: Table, outcome: int, time: int | None, used: list[int]) -> None:
     times = [c for c in having(table, "time", "number") if c not in used]
     if (
@@ -154,6 +157,13 @@ def _check_design(table: Table, outcome: int, time: int | None, used: list[int])
             f"{option('time', table.names[times[0]])}; to ignore it, pass "
             + option("measure", "OR")
         )
+    for c, name in enumerate(table.names):
+        if c not in used and key(name) in _TALLIES and "outcome" not in table.options:
+            raise InputError(
+                f"{table.name(c)} suggests that a row stands for several people. Give each "
+                "subgroup one row, with columns for each arm, or if each row is one "
+                f"participant, confirm it with {option('outcome', table.names[outcome])}"
+            )
     for c in [] if table.options.get("independent") else having(table, "person"):
         seen: dict[tuple[str, ...], int] = {}
         for i, cell in table.cells(c).items() if c not in used else ():

@@ -31,32 +31,21 @@ from ._read_table import NOTE, Table, find, form
 def choose_label(table: Table, used: Collection[int]) -> int | None:
     """Set the table's labels, and return the column that they come from."""
 
-    def merit(c: int) -> tuple[object, ...]:
-        cells = table.cells(c)
-        distinct = len(
-            {cell for i, cell in cells.items() if table.columns[min(used)][i]} - {""}
-        )
-        rows = sum(bool(table.columns[min(used)][i]) for i in cells)
-        name = table.names[c]
-        return (
-            key(name) == "label",
-            distinct > 0.7 * rows,
-            c in text,
-            c in named,
-            distinct,
-            -c,
-        )
-
-    free = [c for c in range(len(table.names)) if c not in used]
-    by = table.options.get("by")
-    free = [c for c in free if by is None or key(table.names[c]) != key(str(by))]
-    text = {c for c in free if form(table, c) in ("text", "interval")}
-    named = {c for c in free if "label" in roles(table.names[c]) and any(table.columns[c])}
-    before = {c for c in text if c < min(used)}
+    rows = [i for i, cell in table.cells(min(used)).items() if cell]
+    by = key(str(table.options.get("by", ""))) or None
+    merits: dict[int, tuple[float, ...]] = {}
+    for c, name in enumerate(table.names):
+        if c in used or key(name) == by:
+            continue
+        named, text = "label" in roles(name), form(table, c) in ("text", "interval")
+        count = len({table.columns[c][i] for i in rows} - {""}) if named or text else 0
+        distinct, before = count > 0.7 * len(rows), c < min(used)
+        later = distinct and (named or form(table, c) == "text")
+        if count and (before or later or key(name) == "label"):
+            merits[c] = key(name) == "label", distinct, named or before, text, named, count
     column = find(table, "label")
     if column is None:
-        later = sorted(c for c in text if not roles(table.names[c]))[:1]
-        column = max(named | before or later, key=merit, default=None)
+        column = max(merits, key=merits.__getitem__, default=None)
     cells = [""] * len(table.rows) if column is None else table.columns[column]
     table.labels = [
         str(cell) or f"row {n}" for cell, n in zip(cells, table.rows, strict=True)
@@ -204,6 +193,10 @@ def leave_out(table: Table, used: Sequence[int], label: int | None) -> dict[int,
     kept, omitted, headings = labelled(table, "keep"), labelled(table, "omit"), {}
     table.skip(sorted(omitted), "omitted on request")
     table.skip([i for i in _revman_totals(table) if i not in kept], "a total")
+    marked: set[int] = set()  # another column calls a few of the rows totals
+    for column in [] if table.options.get("independent") else table.columns:
+        rows = [i for i, cell in enumerate(column) if cell.lower() in _TOTAL]
+        marked.update(rows if 2 * len(rows) <= len(column) else [])
     for i in range(len(table.rows)):
         gap = _gap(table, i, used)
         first = next((column[i] for column in table.columns if column[i]), "")
@@ -220,11 +213,7 @@ def leave_out(table: Table, used: Sequence[int], label: int | None) -> dict[int,
             table.skip([i], "a note")
         elif total or gap:
             table.skip([i], "a total" if total else str(gap))
-        elif (
-            table.live[i]
-            and i not in kept
-            and (total is None or note or key(first) in _TOTAL)
-        ):
+        elif table.live[i] and i not in kept and (total is None or note or i in marked):
             raise keep_or_omit(table, i, "may be a total or a comment")
     return headings
 

@@ -16,7 +16,7 @@ from itertools import islice
 
 from ._checks import InputError
 from ._read_bytes import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_size
-from ._read_cells import is_number, option, quoted, split_cell
+from ._read_cells import is_missing, is_number, option, quoted, split_cell
 from ._read_columns import arm_column, key, roles
 
 # %% ../nbs/appendix/read_text.ipynb #58f799d2
@@ -156,15 +156,22 @@ def _merit(text: str, delimiter: str, wanted: Collection[str]) -> tuple[int, int
 
 
 def _find_delimiter(text: str, wanted: Collection[str]) -> str | None:
+    first, *rest = text[:10_000].strip().splitlines()[:100] or [""]
+    alone = not any(mark in first for mark in _DELIMITERS) and not is_number(first)
+    if alone and all(is_number(line) or is_missing(line) for line in rest):
+        return None
     merit = {mark: _merit(text, mark, wanted) for mark in _DELIMITERS if mark in text}
     best = max(merit, key=merit.__getitem__, default="")
     known, fitting, numbers = merit.get(best, (0, 0, 0))
     if known < 2:
-        for mark in _SPACES:
-            rival = _merit(text, mark, wanted)
-            if rival[2] and (rival[0] > known and rival[2] >= numbers or not fitting):
-                return mark
-    return best if known or fitting else None
+        rivals = {mark: _merit(text, mark, wanted) for mark in _SPACES}
+        # Runs of spaces keep labels whole, so they win unless they leave numbers joined.
+        joined = re.search(r"\d[.,]\d+ -?\d+[.,]\d", text[:10_000])
+        mark = "  " if rivals["  "][2] and not joined else " "
+        rival = rivals[mark]
+        if rival[2] and (rival[0] > known and rival[2] >= numbers or not fitting):
+            return mark
+    return best if known or fitting or (best and best in first) else None
 
 # %% ../nbs/appendix/read_text.ipynb #d0c68aab
 def text_grid(text: str, delimiter: str | None, wanted: Collection[str] = ()) -> Grid:
