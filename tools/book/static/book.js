@@ -18,6 +18,10 @@ function fitAll() {
 }
 
 addEventListener("load", async () => {
+  // Printed sentences wrap. Output with two spaces in a row has columns, and scrolls.
+  for (const output of document.querySelectorAll(".cell_output pre")) {
+    if (!output.textContent.includes("  ")) output.style.whiteSpace = "pre-wrap";
+  }
   await window.MathJax?.startup?.promise;
   fitAll();
 });
