@@ -4,6 +4,7 @@ import os
 import platform
 import shutil
 import subprocess
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.metadata import version
@@ -32,8 +33,12 @@ class Race(NamedTuple):
 
 
 def best_times(*jobs: Callable[[], Any]) -> list[float]:
-    """The best of five rounds, taken in turns so that both meet the same machine."""
-    return list(np.min([[seconds(job) for job in jobs] for _ in range(5)], axis=0))
+    """Each job's best round. They take turns, so that all meet the same machine."""
+    rounds: list[list[float]] = []
+    end = time.perf_counter() + 10
+    while len(rounds) < 3 or time.perf_counter() < end:
+        rounds.append([seconds(job) for job in jobs])
+    return list(np.min(rounds, axis=0))
 
 
 def global_tests() -> Iterator[Race]:
@@ -89,7 +94,8 @@ def reml() -> Iterator[Race]:
     )
     theirs, *expected = map(float, printed.split())
     fit = ct.random_effects(**data)
-    assert_allclose([fit.estimate, fit.se, fit.between, fit.within], expected, rtol=1e-4)
+    found = np.array([fit.estimate, fit.se, fit.between, fit.within])
+    assert_allclose(found, expected, rtol=1e-4)
     (ours,) = best_times(lambda: ct.random_effects(**data))
     job = "three-level REML, 1,000 rows in 250 clusters"
     yield Race(job, "metafor `rma.mv(sparse=TRUE)`", 50, ours, theirs)

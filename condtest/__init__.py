@@ -1,39 +1,61 @@
-"""A treatment helps on average. Does it harm anyone?"""
+"""A treatment helps on average. Does it harm anyone?
 
-from importlib import import_module
-from typing import Any
+The names in `__all__` are the public API. Every module but `__init__` and `__main__` is
+exported from a notebook of the book.
+"""
 
-_HOMES = {
-    "_checks": "InputError",
-    "_pvalues": "one_sided_pvalues",
-    "_combine": "TruncatedProduct",
-    "_criticism": "HigherCriticism",
-    "_validity": "uniform_validity",
-    "_threshold": "DensityRule WindowRule select_tau",
-    "_conditional": "global_test",
-    "_stepper": "TauStepper",
-    "_interaction": "qualitative_interaction gail_simon ibga",
-    "_practical": "practical_pvalues practical_importance",
-    "_multiple": "adjust which_subgroups",
-    "_counts": "count_bounds",
-    "_bounds": "effect_bounds",
-    "_simulate": "power",
-    "_planning": "power_curve sample_size_factor",
-    "_meta": "random_effects cluster_effects ConvergenceError",
-    "_reading": "read_effects",
-    "_analysis": "analyze",
-}
+from importlib.metadata import version as _version
 
+from . import datasets, plots
+from ._analysis import analyze
+from ._bounds import effect_bounds
+from ._checks import InputError
+from ._combine import TruncatedProduct
+from ._conditional import global_test
+from ._counts import count_bounds
+from ._criticism import HigherCriticism
+from ._interaction import gail_simon, ibga, qualitative_interaction
+from ._meta import ConvergenceError, cluster_effects, random_effects
+from ._multiple import adjust, which_subgroups
+from ._planning import power_curve, sample_size_factor
+from ._practical import practical_importance, practical_pvalues
+from ._pvalues import one_sided_pvalues
+from ._reading import read_effects
+from ._simulate import power
+from ._stepper import TauStepper
+from ._threshold import DensityRule, WindowRule, select_tau
+from ._validity import uniform_validity
 
-__all__ = [*" ".join(_HOMES.values()).split(), "datasets", "plots"]
+__version__ = _version("condtest")
 
-
-def __getattr__(name: str) -> Any:
-    if name in ("datasets", "plots"):
-        return import_module(f"condtest.{name}")
-    if name == "__version__":
-        return import_module("importlib.metadata").version("condtest")
-    for module, names in _HOMES.items():
-        if name in names.split():
-            return getattr(import_module(f"condtest.{module}"), name)
-    raise AttributeError(f"module 'condtest' has no attribute {name!r}")
+__all__ = [
+    "ConvergenceError",
+    "DensityRule",
+    "HigherCriticism",
+    "InputError",
+    "TauStepper",
+    "TruncatedProduct",
+    "WindowRule",
+    "adjust",
+    "analyze",
+    "cluster_effects",
+    "count_bounds",
+    "datasets",
+    "effect_bounds",
+    "gail_simon",
+    "global_test",
+    "ibga",
+    "one_sided_pvalues",
+    "plots",
+    "power",
+    "power_curve",
+    "practical_importance",
+    "practical_pvalues",
+    "qualitative_interaction",
+    "random_effects",
+    "read_effects",
+    "sample_size_factor",
+    "select_tau",
+    "uniform_validity",
+    "which_subgroups",
+]

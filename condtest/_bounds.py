@@ -29,7 +29,7 @@ from ._pvalues import PValues, one_sided
 from ._results import Result, from_log
 from ._screen import Kept, Ties
 from ._tails import BLOCK
-from ._threshold import Rule, Tau, check_tau, walk, window_end
+from ._threshold import Rule, Tau, check_tau, limits, walk
 
 # %% ../nbs/15_how_much.ipynb #df2bb4ca
 def _passes(data: Effects, level: float) -> Floats:
@@ -42,8 +42,7 @@ def _passes(data: Effects, level: float) -> Floats:
 
 def _pieces(data: Effects, rule: Rule, reach: float) -> tuple[Floats, Floats, Ints]:
     """The end, the threshold and the number kept of each piece from 0 to `reach`."""
-    levels = {*rule.grid, *(window_end(tau, rule.window) for tau in rule.grid[:-1])}
-    passes = {level: np.sort(_passes(data, level)) for level in levels}
+    passes = {level: np.sort(_passes(data, level)) for level in limits(rule)}
     cuts = np.concatenate([*passes.values()])
     end = np.append(np.unique(cuts[(cuts > 0) & (cuts < reach)]), reach)
     n = data.effect.size

@@ -178,7 +178,7 @@ def check_pvalues(
     """The p-values as a batch, and the way back to their shape."""
     check_choice("nan_policy", nan_policy, ("raise", "omit", "propagate"))
     array = np.atleast_1d(as_floats("p", p))
-    clean = array.min() >= 0 and array.max() <= 1
+    clean = array.view(np.uint64).max() <= np.float64(1).view(np.uint64)
     if not clean:
         ok = ~((array < 0) | (array > 1))
         require("p", array, ok, "a p-value must lie between 0 and 1")

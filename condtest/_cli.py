@@ -13,7 +13,14 @@ import os
 import sys
 from collections.abc import Sequence
 from functools import partial
+from importlib.metadata import version
 from typing import Any, NoReturn, TextIO
+
+from . import datasets
+from ._adjust_file import adjust_file
+from ._analysis import analyze
+from ._outline import as_text, printed
+from ._reading import read_effects
 
 # %% ../nbs/appendix/cli.ipynb #acdd67cc
 _SPELT = {
@@ -255,8 +262,6 @@ _EXAMPLES = {
 
 
 def _example(name: str) -> Any:
-    from condtest import datasets
-
     function, source, unit, credit = _EXAMPLES[name]
     table = getattr(datasets, function)()
     notes = [
@@ -284,10 +289,6 @@ def _protect(file: str, report: str) -> None:
 
 # %% ../nbs/appendix/cli.ipynb #19066948
 def _analyze(options: dict[str, Any]) -> None:
-    from condtest._analysis import analyze
-    from condtest._outline import as_text, printed
-    from condtest._reading import read_effects
-
     report, wants_json = options.pop("report", None), options.pop("json", False)
     if "name" in options:
         table, options = _example(options.pop("name")), {"good": "positive"} | options
@@ -313,8 +314,6 @@ def _analyze(options: dict[str, Any]) -> None:
 
 
 def _adjust(options: dict[str, Any]) -> None:
-    from condtest._adjust_file import adjust_file
-
     adjusted = adjust_file(options.pop("file"), **options)
     for note in adjusted.notes:
         _say(note, sys.stderr)
@@ -331,8 +330,6 @@ def _run(argv: Sequence[str] | None) -> None:
     options = vars(parser.parse_args(argv))
     command = options.pop("command", None)
     if options.pop("version", False):
-        from importlib.metadata import version
-
         _say(f"condtest {version('condtest')}", sys.stdout)
     elif command is None:
         parser.error("give a command: example, analyze or adjust")

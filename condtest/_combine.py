@@ -13,19 +13,19 @@ import numpy as np
 from ._checks import Floats, Ints, check_number
 from ._tails import LOG_TINY, by_blocks, log_binomial, log_gamma_tail, log_sum
 
-# %% ../nbs/03_combine.ipynb #ffd65396
+# %% ../nbs/03_combine.ipynb #5266c990
 def bonferroni(k: Ints, log_min: Floats) -> Floats:
     """The log p-value for the smallest of k p-values, however they depend on each other."""
     return np.minimum(np.log(k) + log_min, 0.0)
 
-# %% ../nbs/03_combine.ipynb #430c15ea
+# %% ../nbs/03_combine.ipynb #a827d74f
 def sidak(k: Ints, log_min: Floats) -> Floats:
     """The log p-value for the smallest of k independent p-values."""
     with np.errstate(divide="ignore"):
         log_p = np.log(-np.expm1(k * np.log1p(-np.exp(log_min))))
     return np.where(log_min < LOG_TINY, bonferroni(k, log_min), log_p)
 
-# %% ../nbs/03_combine.ipynb #da613d62
+# %% ../nbs/03_combine.ipynb #8c4cc98b
 def simes(log_q: Floats) -> Floats:
     """The log p-value of Simes's test, for rows in increasing order."""
     k = log_q.shape[1]
@@ -35,12 +35,12 @@ def simes(log_q: Floats) -> Floats:
 
     return by_blocks(smallest_ratio, log_q, range(1, k + 1), merge=np.minimum)
 
-# %% ../nbs/03_combine.ipynb #615f91ec
+# %% ../nbs/03_combine.ipynb #63c0430c
 def fisher(k: Ints, log_product: Floats) -> Floats:
     """The log p-value for the product of k independent p-values."""
     return log_gamma_tail(k, -log_product)
 
-# %% ../nbs/03_combine.ipynb #cebf5767
+# %% ../nbs/03_combine.ipynb #b071910b
 SLACK = 1e-14  # 0.14 / 0.7 counts as 0.2, although in floats it is a hair more
 
 
@@ -63,7 +63,7 @@ def truncated_product(log_q: Floats, cutoff: float) -> tuple[Floats, Floats]:
     log_p = by_blocks(terms, log_q, range(1, k + 1), total, merge=np.logaddexp)
     return total, np.where(total > 0, np.minimum(log_p, 0), 0.0)
 
-# %% ../nbs/03_combine.ipynb #6f181e87
+# %% ../nbs/03_combine.ipynb #cbe429ad
 @dataclass(frozen=True)
 class TruncatedProduct:
     """The truncated product test with a chosen cutoff, to pass as `method`.

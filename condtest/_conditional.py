@@ -172,7 +172,8 @@ class GlobalResult(Result):
 def condition(values: PValues, n: Ints, tau: Tau, ties: str) -> Kept:
     """Choose the threshold for each row, and keep the values at or below it."""
     check_choice("ties", ties, ("keep", "drop"))
-    return Kept(values, walk(check_tau(tau), counter(values.p), n), ties)
+    rule = check_tau(tau)
+    return Kept(values, walk(rule, counter(values.p, rule), n), ties)
 
 
 def conditional_test(

@@ -16,7 +16,7 @@ from ._checks import Floats, InputError, Ints, check_number
 from ._combine import SLACK
 from ._tails import TINY, by_blocks, log, log_binomial, log_sum
 
-# %% ../nbs/04_criticism.ipynb #a0006142
+# %% ../nbs/04_criticism.ipynb #d5c43919
 @dataclass(frozen=True)
 class HigherCriticism:
     """Higher criticism over a chosen range of levels, to pass as `method`.
@@ -49,7 +49,7 @@ class HigherCriticism:
                 f"q_min must be below q_max; got {self.q_min} and {self.q_max}"
             )
 
-# %% ../nbs/04_criticism.ipynb #9f5d7a3b
+# %% ../nbs/04_criticism.ipynb #6938b98c
 def _excess(i: Any, k: int, x: Any) -> Floats:
     """By how many standard deviations i values at or below x exceed what is expected."""
     x = np.clip(x, TINY, 1 - 1e-16)
@@ -73,7 +73,7 @@ def highest_excess(log_q: Floats, levels: HigherCriticism) -> Floats:
 
     return by_blocks(highest, log_q, range(1, k + 1), merge=np.maximum)
 
-# %% ../nbs/04_criticism.ipynb #676324db
+# %% ../nbs/04_criticism.ipynb #a84aa995
 def _boundary(h: Floats, i: Ints, k: int, levels: HigherCriticism) -> Floats:
     """The largest i-th smallest value that would give a statistic of at least h."""
     share, c = i / k, h * h / k
@@ -83,7 +83,7 @@ def _boundary(h: Floats, i: Ints, k: int, levels: HigherCriticism) -> Floats:
     b = np.clip(b, levels.q_min, min(levels.q_max, 1 - 1e-16))
     return np.where(_excess(i, k, levels.q_min) >= h, b, 0.0)
 
-# %% ../nbs/04_criticism.ipynb #a44ded6c
+# %% ../nbs/04_criticism.ipynb #8b98d912
 def _never_again(b: Floats) -> Floats:
     """R for each rank, for each row of boundaries."""
     k = b.shape[1]
@@ -102,7 +102,7 @@ def _never_again(b: Floats) -> Floats:
         never[i] = np.maximum(1 - np.einsum("jr,jr->r", hit, never[later]), 0)
     return never.T
 
-# %% ../nbs/04_criticism.ipynb #22f09d27
+# %% ../nbs/04_criticism.ipynb #189d6c7b
 EXACT_UP_TO = 10_000  # below the size of a block, so that the recursion sees whole rows
 
 

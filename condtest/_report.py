@@ -50,10 +50,7 @@ def picture(
         try:
             draw(ax=figure.subplots())
             figure.savefig(svg, format="svg", metadata={"Date": None, "Creator": None})
-        except (
-            InputError,
-            OverflowError,
-        ) as error:  # the numbers are still worth reporting
+        except InputError as error:  # the numbers are still worth reporting
             return Picture("", alt, f"A picture could not be drawn: {error}.", "wide")
     uri = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
     width, height = size

@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['GRID', 'Rule', 'Tau', 'Counter', 'as_decimal', 'check_grid', 'window_end', 'DensityRule', 'WindowRule', 'walk',
-           'check_tau', 'counter', 'TauSelection', 'select_tau']
+           'check_tau', 'limits', 'counter', 'TauSelection', 'select_tau']
 
 # %% ../nbs/07_threshold.ipynb #03d14f60
 from collections.abc import Callable, Sequence
@@ -27,8 +27,7 @@ from condtest._checks import (
     require,
 )
 from ._results import Result
-from ._screen import count_up_to
-from ._tails import binomial_tail
+from ._tails import WIDE_BLOCK, binomial_tail, by_blocks, count_true
 
 # %% ../nbs/07_threshold.ipynb #78096662
 GRID = tuple(step / 100 for step in range(90, 5, -5))
@@ -145,7 +144,6 @@ def _look(rule: Rule, tau: float, count: Counter, n: Ints, rows: Any) -> dict[st
 
 def walk(rule: Rule, count: Counter, n: Ints) -> Floats:
     """The threshold at which the rule stops, for each row of a batch."""
-    count = cache(count)
     stop = np.full(len(n), rule.grid[0])
     walking = np.arange(len(n))
     for tau, below in zip(rule.grid, rule.grid[1:], strict=False):
@@ -172,8 +170,24 @@ def check_tau(tau: Tau, name: str = "tau") -> Rule:
     return WindowRule([check_number(name, tau, "(0, 1]")])
 
 
-def counter(p: Floats) -> Counter:
-    return lambda limit: count_up_to(p, np.full(len(p), limit))
+def limits(rule: Rule) -> list[float]:
+    """Every limit that the rule may ask about."""
+    return sorted({*rule.grid, *(window_end(tau, rule.window) for tau in rule.grid)})
+
+
+def counter(p: Floats, rule: Rule) -> Counter:
+    """The first question is answered for all the limits, in one pass over the values."""
+
+    @cache
+    def table() -> dict[float, Ints]:
+        wanted = limits(rule)
+
+        def counts(p: Floats) -> Ints:
+            return np.array([count_true(p <= limit) for limit in wanted]).T
+
+        return dict(zip(wanted, by_blocks(counts, p, size=WIDE_BLOCK).T, strict=True))
+
+    return lambda limit: table()[limit]
 
 # %% ../nbs/07_threshold.ipynb #78b67b5a
 @dataclass(frozen=True, repr=False, eq=False)
@@ -221,7 +235,7 @@ def select_tau(p: ArrayLike, *, rule: Tau = "adaptive") -> TauSelection:
     chosen = check_tau(rule, "rule")
     rows, layout = check_pvalues(p)
     check_one_set("p", layout)
-    count = cache(counter(rows))
+    count = counter(rows, chosen)
     stop = walk(chosen, count, layout.n).item()
     visited = [tau for tau in chosen.grid if tau >= stop]
     seen = [

@@ -319,7 +319,7 @@ def sensitivity(
     )
     ax.set_xlabel("threshold τ\nA description only: do not choose τ from this curve.")
     ax.locator_params(axis="y", integer=True, nbins=6)
-    ax.yaxis.set_major_formatter(lambda power, _: format_p(power * np.log(10), 1))
+    ax.yaxis.set_major_formatter(lambda power, _: format_p(min(power, 0) * np.log(10), 1))
     _legend(ax)
     return ax
 

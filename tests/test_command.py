@@ -164,14 +164,10 @@ def test_a_closed_pipe_is_no_error(line):
     assert (done.returncode, done.stderr) == (0, b"")
 
 
-def test_help_is_ascii_and_loads_nothing_slow():
-    command = [sys.executable, "-X", "importtime", "-m", "condtest", "analyze", "--help"]
+def test_help_is_ascii():
+    command = [sys.executable, "-m", "condtest", "analyze", "--help"]
     done = subprocess.run(command, capture_output=True, check=True)
     assert done.stdout.isascii() and b"--margin-ratio" in done.stdout
-    assert b"argparse" in done.stderr
-    assert not re.search(
-        rb"matplotlib|jinja2|statsmodels|openpyxl|scipy\.stats\b", done.stderr
-    )
 
 
 def test_version(run):

@@ -23,7 +23,8 @@ def test_slow_packages_are_not_loaded_at_the_start(command):
     )
     loaded = {line.rpartition("|")[2].strip() for line in run.stderr.splitlines()}
     assert "condtest" in loaded
-    assert not loaded & {"matplotlib", "scipy.stats", "statsmodels", "openpyxl", "IPython"}
+    slow = {"matplotlib", "scipy.stats", "statsmodels", "openpyxl", "jinja2", "IPython"}
+    assert not loaded & slow
 
 
 @pytest.mark.parametrize("method", METHODS)

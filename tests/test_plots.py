@@ -211,8 +211,9 @@ def test_sensitivity_passes_through_table_6():
     assert "description" in ax.get_xlabel()
 
 
-def test_sensitivity_shows_pvalues_too_small_for_a_float():
-    ax = plots.sensitivity([40, -40], 1)
+@pytest.mark.parametrize("z", [40, 300])
+def test_sensitivity_shows_pvalues_too_small_for_a_float(z):
+    ax = plots.sensitivity([z, -z], 1)
     ax.figure.canvas.draw()
     assert (ax.lines[0].get_ydata() < -340).all() and "0" not in labels(ax)
 

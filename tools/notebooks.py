@@ -1,6 +1,7 @@
 """Export and run the notebooks: `python -m tools.notebooks refresh|verdicts`."""
 
 import argparse
+import base64
 import os
 import re
 import subprocess
@@ -17,6 +18,7 @@ from nbclient import NotebookClient
 from traitlets.config import Config
 
 ROOT = Path(__file__).resolve().parent.parent
+README_PICTURE = ROOT / "docs" / "calendar.png"  # from the cell tagged `readme`
 CASE_STUDIES = ("*_calendar.ipynb", "*_writing.ipynb")
 
 Notebook = Any  # nbformat's nodes are dictionaries with attribute access
@@ -78,7 +80,7 @@ def _is_progress_bar(output: Any) -> bool:
 
 
 def text_outputs(notebook: Notebook) -> list[str]:
-    """What each code cell shows as text: the part of the output that must never be stale."""
+    """What each code cell shows as text. This part must never be stale."""
     return [
         "\n".join(out.get("text") or out.data.get("text/plain", "") for out in cell.outputs)
         for cell in notebook.cells
@@ -92,9 +94,16 @@ def export(root: Path = ROOT) -> None:
     subprocess.run([command], cwd=root, check=True)
 
 
+def tagged(notebook: Notebook, tag: str) -> list[Any]:
+    return [cell for cell in notebook.cells if tag in cell.metadata.get("tags", [])]
+
+
 def store_outputs(path: Path) -> None:
     start = time.perf_counter()
-    nbformat.write(execute(path), path)
+    notebook = execute(path)
+    nbformat.write(notebook, path)
+    for cell in tagged(notebook, "readme"):
+        README_PICTURE.write_bytes(base64.b64decode(cell.outputs[0].data["image/png"]))
     print(f"{time.perf_counter() - start:5.0f} s  {path.name}", flush=True)
 
 
@@ -103,9 +112,7 @@ def print_verdicts() -> None:
     for pattern in CASE_STUDIES:
         (path,) = (ROOT / "nbs").glob(pattern)
         notebook = execute(path)
-        notebook.cells = [
-            c for c in notebook.cells if "verdict" in c.metadata.get("tags", [])
-        ]
+        notebook.cells = tagged(notebook, "verdict")
         if not notebook.cells:
             sys.exit(f"{path.name} has no cell tagged 'verdict'")
         print(f"== nbs/{path.name}", *text_outputs(notebook), sep="\n", end="\n\n")
