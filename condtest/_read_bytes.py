@@ -37,6 +37,15 @@ def check_size(size: int, limit: int, unit: str) -> None:
         )
 
 # %% ../nbs/appendix/read_bytes.ipynb #1d0316d7
+def _read_all(file: Any) -> Any:
+    """Up to one byte past the limit. A raw stream may stop short, so we ask again."""
+    pieces, left = [], MAX_BYTES + 1
+    while left > 0 and (piece := file.read(min(left, 2**20))):
+        pieces.append(piece)
+        left -= len(piece)
+    return pieces[0][:0].join(pieces) if pieces else b""
+
+
 def fetch(source: Any) -> tuple[bytes | str, str]:
     """The content of a path, an open file or standard input, and a name for it."""
     if isinstance(source, str) and source == "-":
@@ -51,9 +60,9 @@ def fetch(source: Any) -> tuple[bytes | str, str]:
     try:
         if isinstance(source, str | os.PathLike):
             with open(os.path.expanduser(source), "rb") as file:
-                content = file.read(MAX_BYTES + 1)
+                content = _read_all(file)
         else:
-            content = source.read(MAX_BYTES + 1)
+            content = _read_all(source)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         raise InputError(f"cannot read {quoted(name or source)}: {cause}") from None

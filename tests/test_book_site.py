@@ -23,6 +23,10 @@ PROSE = """() => {
 }"""
 RAW_MARKUP = r".*(?:\$|\\[a-zA-Z(\[]|\*\*|`|\]\(|:::|\|\s*:?---|</?[a-z]+>|^#+ \w).*"
 
+# A formula fits its column, or says that it scrolls.
+FORMULAS_FIT = """() => [...document.querySelectorAll("div.math mjx-container")].every(
+    box => box.scrollWidth <= box.clientWidth + 2 || box.classList.contains("scrolls"))"""
+
 # The theme clips what sticks out, so the page's own width would not tell.
 STICKING_OUT = """() => {
     const scrolls = element => element.tagName !== "ARTICLE" && (
@@ -132,6 +136,7 @@ def test_page(site, page, name):
     for size in (PHONE, DESKTOP):
         page.set_viewport_size(size)
         assert page.evaluate(STICKING_OUT) == []
+        page.wait_for_function(FORMULAS_FIT)
         assert page.evaluate("document.documentElement.scrollWidth") <= size["width"]
 
 

@@ -190,6 +190,18 @@ def test_higher_criticism(k):
             check(ct.global_test(q, method="higher_criticism", tau=1), exact)
 
 
+@pytest.mark.parametrize("k", [1000, 10_000, 1_000_000])
+def test_higher_criticism_for_many_values(k):
+    """Steck's formula is too slow here, so we check only the far tail.
+
+    For a huge h the chance of crossing is that of the first rank, k·b₁, to a relative
+    1 / h². That holds for the exact p-value and for the bound beyond 10,000.
+    """
+    for least in (1e-20, 1e-60, 1e-200, 1e-305):
+        result = ct.global_test(one_strong(k, least * k), method="higher_criticism", tau=1)
+        check(result, sidak(k, least))
+
+
 @pytest.mark.parametrize("df", [None, 1, 2.5, 10, 300, 1e4, 1e6])
 def test_one_sided_pvalues(df):
     for z in (-9, -1, 0, 1e-3, 2, 8, 30, 37, 38, 40, 200, 1e5, 1e40, 1e150):

@@ -234,3 +234,12 @@ def test_size_limits():
         ct.InputError, match="100,000,000 bytes once a workbook is unpacked"
     ):
         read(file.getvalue())
+
+
+def test_a_stream_that_gives_a_few_bytes_at_a_time_is_read_whole():
+    class Trickle(io.BytesIO):
+        def read(self, size=-1):
+            return super().read(min(size, 27))
+
+    table = ct.read_effects(Trickle(b"site,yi,sei\nA,0.1,0.2\nB,-0.3,0.1\nC,0.5,0.3\n"))
+    assert table.effect.tolist() == [0.1, -0.3, 0.5]

@@ -9,7 +9,7 @@ function fit(box, content) {
 
 function fitAll() {
   for (const formula of document.querySelectorAll("div.math mjx-math")) {
-    fit(formula.closest("div.math"), formula);
+    fit(formula.closest("mjx-container"), formula);
   }
   for (const table of document.querySelectorAll("table.dataframe, table.table")) {
     const box = table.closest(".text_html, .pst-scrollable-table-container");
