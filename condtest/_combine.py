@@ -16,7 +16,7 @@ from ._tails import LOG_TINY, by_blocks, log_binomial, log_gamma_tail, log_sum
 # %% ../nbs/03_combine.ipynb #5266c990
 def bonferroni(k: Ints, log_min: Floats) -> Floats:
     """The log p-value for the smallest of k p-values, however they depend on each other."""
-    return np.minimum(np.log(k) + log_min, 0.0)
+    return np.asarray(np.minimum(np.log(k) + log_min, 0.0))
 
 # %% ../nbs/03_combine.ipynb #a827d74f
 def sidak(k: Ints, log_min: Floats) -> Floats:

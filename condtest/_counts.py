@@ -30,7 +30,8 @@ def _all_at_once(log_q: Floats, test: Test, alpha: float) -> Ints:
 
 
 def _one_at_a_time(log_q: Floats, test: Test, alpha: float) -> Ints:
-    count, rows = np.zeros(len(log_q), dtype=np.intp), np.arange(len(log_q))
+    count = np.zeros(len(log_q), dtype=np.intp)
+    rows: Ints = np.arange(len(log_q))
     for v in range(log_q.shape[1]):
         rest = log_q[rows, v:]
         _, log_p = test.run(Kept(PValues(np.exp(rest), rest), np.ones(len(rows))))

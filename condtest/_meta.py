@@ -325,7 +325,7 @@ def cluster_effects(
     """
     y, v, origin, unit = _checked(effect, se)
     codes, names = check_groups("cluster", cluster, effect, len(y))
-    labels = np.arange(len(y))
+    labels: Any = np.arange(len(y))
     if random is not None:
         labels = check_groups("random", random, effect, len(y))[0]
     means, variances, variance = _by_cluster(y, v, codes, labels)

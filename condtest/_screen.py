@@ -69,8 +69,8 @@ class Kept:
         """The logarithm of the smallest q, or 0 if nothing is kept."""
         if self.values.log_p is None:
             return log(np.fmin(np.fmin.reduce(self.values.p, axis=1) / self.tau, 1.0))
-        least: Floats = np.fmin.reduce(self.values.log_p, axis=1)
-        return np.fmin(least - np.log(self.tau), 0.0)
+        least = np.fmin.reduce(self.values.log_p, axis=1)
+        return np.asarray(np.fmin(least - np.log(self.tau), 0.0))
 
     @cached_property
     def log_product(self) -> Floats:

@@ -44,7 +44,7 @@ class TauStepper(Result):
     def __init__(self, p: ArrayLike, grid: ArrayLike = GRID) -> None:
         rows, layout = check_pvalues(p)
         check_one_set("p", layout)
-        self._p = rows[0].copy()
+        self._p: Floats = rows[0].copy()
         self._ahead = check_grid(grid)
         self._tested = False
 

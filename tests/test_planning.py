@@ -6,6 +6,9 @@ from scipy import optimize, stats
 
 import condtest as ct
 
+# SciPy 1.13 warns inside its noncentral t, which gives us the expected values.
+pytestmark = pytest.mark.filterwarnings("ignore:divide by zero encountered in _nct_")
+
 ONE_TEST = {"test": ct.global_test, "method": "bonferroni", "tau": 1}
 EFFECT = [-0.2, 0.3, 0.3, 0.3]
 

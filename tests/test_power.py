@@ -11,6 +11,9 @@ from scipy import stats
 import condtest as ct
 from condtest import _simulate
 
+# SciPy 1.13 warns inside its noncentral t, which gives us the expected values.
+pytestmark = pytest.mark.filterwarnings("ignore:divide by zero encountered in _nct_")
+
 EFFECT = np.array([-2.0, -1, 0, 1, 2, 3])
 
 

@@ -12,7 +12,7 @@ from tools.book.contents import ROOT, read_contents
 
 def main() -> None:
     first = read_contents().first.as_posix()
-    LabApp.launch_instance(  # type: ignore[no-untyped-call]
+    LabApp.launch_instance(
         [
             f"--ServerApp.root_dir={ROOT}",
             f"--LabApp.default_url=/lab/tree/nbs/{first}",
