@@ -128,6 +128,7 @@ def _first_crossing(
         if gap(end) > 0:
             if gap(start) > 0:
                 return start
+            # Some tests jump inside a piece. The bracket then closes in on the jump.
             return float(brentq(gap, start, end, xtol=1e-13 * unit, maxiter=2000))
     return reach
 

@@ -195,6 +195,12 @@ def _divide(
     table: pd.DataFrame, rows: pd.DataFrame, by: Any
 ) -> tuple[dict[str | None, pd.DataFrame], list[dict[str, Any]]]:
     if by is None:
+        # pandas drops attrs in a merge, and with them the reader's word on the splits.
+        if "split" in table and "reading" not in table.attrs:
+            raise InputError(
+                "the table has a column 'split', so its rows may share people. Pass "
+                "by='split', or drop that column if no two rows do"
+            )
         return {None: rows}, []
     names = [_name(v).strip() for v in _column(table, by, "pass one as --by (by=)")]
     parts: dict[str | None, pd.DataFrame] = {}

@@ -316,3 +316,11 @@ def test_the_table_is_neither_changed_nor_shared():
 def test_bad_input_names_its_cause(data, options, message):
     with pytest.raises(ct.InputError, match=message):
         ct.analyze(data, **options)
+
+
+def test_splits_are_not_pooled_when_pandas_drops_the_record():
+    table = pd.DataFrame({"split": list("aabb"), "effect": [1, -1, 2, 0.5], "se": 1})
+    merged = ct.read_effects(table, by="split").merge(pd.DataFrame({"split": ["a", "b"]}))
+    with pytest.raises(ct.InputError, match="by='split'"):
+        ct.analyze(merged)
+    assert list(ct.analyze(merged, by="split").to_dict()["groups"]) == ["a", "b"]
